@@ -1,0 +1,52 @@
+const KiB = 1024;
+const MiB = 1024 * KiB;
+const GiB = 1024 * MiB;
+
+/** Every limit that Veranda enforces. docs/limits.md is the readers' copy. */
+export const LIMITS = {
+  webappFiles: 50_000,
+  webappBytes: 5 * GiB,
+  /** What Cloudflare lets one request carry on its Free and Pro plans. */
+  uploadBytes: 100_000_000,
+  pathBytes: 1024,
+  nameLength: 200,
+  descriptionLength: 10_000,
+
+  graphqlBodyBytes: 10 * MiB,
+  queryBytes: 100 * KiB,
+  queryDepth: 15,
+  queryFields: 1000,
+  pageRows: 10_000,
+  replyNodes: 100_000,
+  replyContentBytes: 24 * MiB,
+  textFileBytes: MiB,
+  /** Each inline file costs one R2 request, and a Worker may make 10,000. */
+  inlineFiles: 2000,
+
+  signInFailuresPerMinute: 10,
+  /** Slows guessing that is spread over many accounts, or over many addresses. */
+  spreadSignInFailuresPerMinute: 100,
+  webappRequestsPerMinute: 6000,
+  minPasswordLength: 8,
+  maxPasswordLength: 256,
+
+  edgeMemoryBytes: 32_000_000,
+} as const;
+
+/** How long credentials last, in seconds. */
+export const LIFETIMES = {
+  session: 14 * 24 * 3600,
+  invitation: 7 * 24 * 3600,
+  handOff: 30,
+  uploadUrl: 3600,
+  downloadUrl: 600,
+} as const;
+
+/** A byte count as people write it: "100 MB", "1 MiB", "3.4 KiB". */
+export function formatBytes(bytes: number): string {
+  if (bytes > 0 && bytes % 1_000_000 === 0) return `${bytes / 1_000_000} MB`;
+  for (const [unit, size] of Object.entries({ GiB, MiB, KiB })) {
+    if (bytes >= size) return `${Number((bytes / size).toFixed(1))} ${unit}`;
+  }
+  return `${bytes} B`;
+}
