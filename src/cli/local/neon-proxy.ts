@@ -1,0 +1,103 @@
+import { hash, timingSafeEqual } from "node:crypto";
+import { once } from "node:events";
+import { createServer, type IncomingMessage } from "node:http";
+import type { AddressInfo } from "node:net";
+import pg from "pg";
+import { errorMessage } from "../errors.ts";
+import { BadRequest, describeError, parseRequest, type Statement } from "./neon-protocol.ts";
+import { LOOPBACK } from "./ports.ts";
+
+/** Neon's limit on a request, and on a reply. */
+const MAX_BYTES = 64 * 1024 * 1024;
+const RAW_TEXT = { getTypeParser: () => (text: string) => text };
+
+export interface NeonProxy extends AsyncDisposable {
+  /** For `neonConfig.fetchEndpoint`. */
+  endpoint: string;
+}
+
+/** Serves Neon's SQL-over-HTTP protocol on loopback, to callers who know the connection string. */
+export async function startNeonProxy(databaseUrl: string, onRoundTrip?: () => void): Promise<NeonProxy> {
+  const pool = new pg.Pool({ connectionString: databaseUrl, ssl: false, max: 16, idleTimeoutMillis: 0 });
+  // When PostgreSQL goes away, the pool drops its connections and each query in progress is rejected.
+  pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
+  const expected = credentialsDigest(databaseUrl);
+
+  async function answer(request: IncomingMessage): Promise<[status: number, body: unknown]> {
+    if (request.method !== "POST" || request.url !== "/sql") return [404, { message: "Use POST /sql." }];
+    const given = credentialsDigest(String(request.headers["neon-connection-string"]));
+    if (!timingSafeEqual(given, expected)) return [401, { message: "The connection string is wrong." }];
+    onRoundTrip?.();
+    try {
+      const body = await readBody(request);
+      if (body === undefined) return [413, { message: `The request is larger than ${MAX_BYTES} bytes.` }];
+      const { statements, begin, arrayMode } = parseRequest(request.headers, body);
+      const results = await execute(pool, statements, begin, arrayMode);
+      return [200, begin ? { results } : results[0]];
+    } catch (error) {
+      if (error instanceof pg.DatabaseError || error instanceof BadRequest) return [400, describeError(error)];
+      return [503, { message: `The database cannot be reached: ${errorMessage(error)}` }];
+    }
+  }
+
+  // Idle connections stay open: closing one could race with a Worker's next query, which is never retried.
+  const server = createServer({ keepAliveTimeout: 0 }, async (request, response) => {
+    let [status, body] = await answer(request);
+    let bytes = Buffer.from(JSON.stringify(body));
+    if (bytes.length > MAX_BYTES) {
+      status = 507;
+      bytes = Buffer.from(JSON.stringify({ message: `The reply is larger than ${MAX_BYTES} bytes.` }));
+    }
+    response.writeHead(status, { "content-type": "application/json", "content-length": bytes.length }).end(bytes);
+  });
+  await once(server.listen(0, LOOPBACK), "listening");
+
+  return {
+    endpoint: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/sql`,
+    async [Symbol.asyncDispose]() {
+      server.close().closeAllConnections();
+      // Not awaited: a slow query would hold up the stop, and ends with PostgreSQL anyway.
+      void pool.end();
+    },
+  };
+}
+
+/** The driver adds parameters of its own to the connection string. */
+function credentialsDigest(connectionString: string): Buffer {
+  return hash("sha256", connectionString.split("?", 1).join(), "buffer");
+}
+
+function readBody(request: IncomingMessage): Promise<string | undefined> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    request.on("data", (chunk: Buffer) => {
+      size += chunk.length;
+      if (size <= MAX_BYTES) chunks.push(chunk);
+    });
+    request.on("end", () => resolve(size <= MAX_BYTES ? Buffer.concat(chunks).toString() : undefined));
+    request.on("error", reject);
+  });
+}
+
+async function execute(pool: pg.Pool, statements: Statement[], begin: string | undefined, arrayMode: boolean) {
+  const client = await pool.connect();
+  try {
+    if (begin) await client.query(begin);
+    const results = [];
+    for (const { query, params } of statements) {
+      // The extended protocol takes one statement at a time, as Neon does.
+      const mode = { queryMode: "extended", rowMode: arrayMode ? "array" : undefined };
+      const { fields, rows, command, rowCount } = await client.query({ text: query, types: RAW_TEXT, ...mode }, params);
+      results.push({ fields, rows, command, rowCount, rowAsArray: arrayMode });
+    }
+    if (begin) await client.query("commit");
+    return results;
+  } catch (error) {
+    await client.query("rollback").catch(() => {});
+    throw error;
+  } finally {
+    // A connection left inside a transaction must not serve the next request.
+    client.release(client.getTransactionStatus() !== "I");
+  }
+}

@@ -1,0 +1,124 @@
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import type { Miniflare } from "miniflare";
+import { errorMessage } from "../errors.ts";
+import { buildBundles } from "./bundles.ts";
+import { applyMigrations } from "./database-setup.ts";
+import { startNeonProxy } from "./neon-proxy.ts";
+import { availablePort } from "./ports.ts";
+import { startPostgres } from "./postgres.ts";
+import { keptSecret } from "./secrets.ts";
+import { createMiniflare, DOMAIN, miniflareOptions, type WorkersOptions } from "./workers.ts";
+
+export interface StackOptions
+  extends Pick<WorkersOptions, "onLog" | "trustAddressHeader" | "directSockets" | "extraWorkers"> {
+  /** An existing folder that no other stack is using. */
+  dataDir: string;
+  /** Any free port by default. */
+  port?: number;
+  /** Settings of the API Worker, such as VERANDA_PLAYGROUND. */
+  vars?: Record<string, string>;
+  /** False trades safety in a power cut for speed. */
+  durable?: boolean;
+  /** False fires the `scheduled` handler at the start only, not every minute too. */
+  cron?: boolean;
+  /** Runs while the API answers but /health does not yet. */
+  prepare?(stack: Stack): Promise<void>;
+  onRoundTrip?(): void;
+  /** Abandons the start. */
+  signal?: AbortSignal;
+}
+
+export interface Stack {
+  port: number;
+  consoleUrl: string;
+  databaseUrl: string;
+  databaseEndpoint: string;
+  miniflare: Miniflare;
+  runScheduled(): Promise<void>;
+  /** Applies new migrations and code, and says whether the code had changed. If the build fails, the old code stays. */
+  reload(): Promise<boolean>;
+  stopDatabase(): Promise<void>;
+  startDatabase(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+/** Starts PostgreSQL, the Neon proxy and both Workers. If a step fails, those before it are undone. */
+export async function startStack(options: StackOptions): Promise<Stack> {
+  const running = new AsyncDisposableStack();
+  try {
+    return await startParts(options, running);
+  } catch (error) {
+    await running.disposeAsync();
+    throw error;
+  }
+}
+
+async function startParts(options: StackOptions, running: AsyncDisposableStack): Promise<Stack> {
+  const { dataDir, durable = true, signal } = options;
+  const warn = (message: string) => options.onLog({ level: "warn", message });
+  if (options.port) await availablePort(options.port);
+
+  const assetsFolder = join(dataDir, "assets");
+  await rm(assetsFolder, { recursive: true, force: true });
+  const building = buildBundles(assetsFolder, signal);
+  const buildEnded = Promise.allSettled([building]);
+  running.defer(async () => void (await buildEnded));
+  const postgres = running.use(await startPostgres({ folder: join(dataDir, "postgres"), durable, warn, signal }));
+  await applyMigrations(postgres.url);
+  const proxy = running.use(await startNeonProxy(postgres.url, options.onRoundTrip));
+  let bundles = await building;
+  signal?.throwIfAborted();
+
+  let ready = false;
+  const port = await availablePort(options.port);
+  const workers: WorkersOptions = {
+    ...options,
+    port,
+    storageFolder: join(dataDir, "storage"),
+    isReady: () => ready,
+    apiBindings: {
+      ...options.vars,
+      DATABASE_URL: postgres.url,
+      VERANDA_DATABASE_ENDPOINT: proxy.endpoint,
+      VERANDA_SIGNING_KEY: await keptSecret(join(dataDir, "signing-key")),
+    },
+  };
+  const miniflare = createMiniflare(miniflareOptions(bundles, workers));
+  // After a failed start, `dispose` cleans up and then repeats the error, which is already on its way to the caller.
+  running.defer(() => miniflare.dispose().catch(() => {}));
+  await miniflare.ready;
+
+  const stack: Stack = {
+    port,
+    consoleUrl: `http://${DOMAIN}:${port}`,
+    databaseUrl: postgres.url,
+    databaseEndpoint: proxy.endpoint,
+    miniflare,
+    async runScheduled() {
+      const { name, cronTriggers } = bundles.api.options;
+      const { outcome } = await (await miniflare.getWorker(name)).scheduled({ cron: cronTriggers?.[0] });
+      if (outcome !== "ok") throw new Error(`its outcome was "${outcome}"`);
+    },
+    async reload() {
+      await applyMigrations(postgres.url);
+      const next = await buildBundles(assetsFolder, signal);
+      if (next.api.digest === bundles.api.digest && next.edge.digest === bundles.edge.digest) return false;
+      bundles = next;
+      await miniflare.setOptions(miniflareOptions(bundles, workers));
+      return true;
+    },
+    stopDatabase: postgres.stop,
+    startDatabase: postgres.start,
+    stop: () => running.disposeAsync(),
+  };
+  await options.prepare?.(stack);
+
+  // Miniflare never fires cron triggers by itself.
+  const tick = () =>
+    stack.runScheduled().catch((error) => running.disposed || warn(`Scheduled work failed: ${errorMessage(error)}`));
+  await tick();
+  if (options.cron ?? true) running.use(setInterval(tick, 60_000));
+  ready = true;
+  return stack;
+}

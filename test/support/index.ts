@@ -1,0 +1,49 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { bindHelpers } from "./helpers.ts";
+import { request } from "./request.ts";
+import type { TestSettings } from "./test-stack.ts";
+
+export type { Client } from "./client.ts";
+export { request };
+
+export const {
+  consoleUrl,
+  anonymous,
+  admin,
+  signIn,
+  withToken,
+  createUser,
+  createWorkspace,
+  publish,
+  openWebapp,
+  sql,
+  roundTrips,
+  workerLogs,
+} = bindHelpers(() => {
+  if (!process.env.VERANDA_TEST_STACK) throw new Error("Only tests under test/ share a stack. Use startOwnStack().");
+  return JSON.parse(process.env.VERANDA_TEST_STACK);
+});
+
+/** Repeats `check` until it neither throws nor returns false, and gives its result. */
+export async function eventually<T>(check: () => T | Promise<T>, ms = 5000): Promise<T> {
+  const deadline = Date.now() + ms;
+  for (;;) {
+    const isLast = Date.now() >= deadline;
+    try {
+      const result = await check();
+      if (result === false) throw new Error(`Still false after ${ms} ms: ${check}`);
+      return result;
+    } catch (error) {
+      if (isLast) throw error;
+    }
+    await sleep(50);
+  }
+}
+
+/** A stack for a test that needs its own settings or faults, with the same helpers bound to it. */
+export async function startOwnStack(settings?: TestSettings) {
+  // Loaded on demand: Miniflare and wrangler would slow the start of every test file.
+  const { startTestStack } = await import("./test-stack.ts");
+  const { address, ...stack } = await startTestStack(settings);
+  return { ...stack, ...bindHelpers(() => address), request, eventually };
+}

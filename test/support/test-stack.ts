@@ -1,0 +1,56 @@
+import { appendFileSync, closeSync, openSync, writeSync } from "node:fs";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createFirstAdmin, withDatabase } from "../../src/cli/local/database-setup.ts";
+import { type StackOptions, startStack } from "../../src/cli/local/stack.ts";
+import { ADMIN, type StackAddress } from "./helpers.ts";
+
+/** Options of `startStack`, and settings of the API Worker by their own names: `{ VERANDA_PLAYGROUND: "false" }`. */
+export type TestSettings = Partial<StackOptions> & Record<`VERANDA_${string}`, string | number | boolean>;
+
+/**
+ * A stack in a temporary folder, with an admin and no demo. Logs and round trips go to files, which the test
+ * processes can read at any moment. There is no cron, which would add round trips of its own.
+ */
+export async function startTestStack(settings: TestSettings = {}) {
+  const folder = await mkdtemp(join(tmpdir(), "veranda-test-"));
+  const logFile = join(folder, "workers.log");
+  const roundTripFile = join(folder, "round-trips");
+  await writeFile(logFile, "");
+  const tally = openSync(roundTripFile, "a");
+  const named = Object.entries(settings).filter(([name]) => name.startsWith("VERANDA_"));
+  const cleanUp = async () => {
+    closeSync(tally);
+    await rm(folder, { recursive: true, force: true });
+  };
+
+  const stack = await startStack({
+    dataDir: folder,
+    durable: false,
+    cron: false,
+    trustAddressHeader: true,
+    onRoundTrip: () => writeSync(tally, "."),
+    onLog({ level, message }) {
+      appendFileSync(logFile, `${JSON.stringify({ level, message })}\n`);
+      if (level === "error" || process.env.VERANDA_TEST_LOGS) console.error(message);
+    },
+    async prepare({ databaseUrl }) {
+      await withDatabase(databaseUrl, (client) => createFirstAdmin(client, ADMIN.email, ADMIN.password));
+    },
+    ...settings,
+    vars: { ...Object.fromEntries(named.map(([name, value]) => [name, String(value)])), ...settings.vars },
+  }).catch(async (error) => {
+    await cleanUp();
+    throw error;
+  });
+
+  const address: StackAddress = {
+    consoleUrl: stack.consoleUrl,
+    databaseUrl: stack.databaseUrl,
+    logFile,
+    roundTripFile,
+  };
+  let stopping: Promise<void> | undefined;
+  return { ...stack, address, stop: () => (stopping ??= stack.stop().then(cleanUp)) };
+}
