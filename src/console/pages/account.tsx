@@ -1,0 +1,86 @@
+import { useAction, useLoad } from "../api/hooks.ts";
+import { assertSuccess, type Result, request } from "../api/request.ts";
+import type { User } from "../api/session.ts";
+import { Button } from "../components/button.tsx";
+import { Field, Form, NewPasswordFields } from "../components/form.tsx";
+import { Page, Section } from "../components/layout.tsx";
+import { Badge, Loaded, Notice } from "../components/states.tsx";
+import { describeDevice, formatDate, formatDateTime } from "../format.ts";
+
+const SESSIONS = /* GraphQL */ `query Sessions { me { sessions { id createdAt expiresAt userAgent current } } }`;
+const END_SESSION = /* GraphQL */ `mutation EndSession($id: UUID!) { revokeSession(input: { id: $id }) { success message } }`;
+const CHANGE_PASSWORD = /* GraphQL */ `mutation ChangePassword($input: ChangePasswordInput!) {
+  changePassword(input: $input) { success message }
+}`;
+
+type Session = Result<typeof SESSIONS>["me"]["sessions"][number];
+
+function PasswordForm({ email, onChanged }: { email: string; onChanged(): void }) {
+  async function submit(field: (name: string) => string) {
+    const input = { currentPassword: field("currentPassword"), newPassword: field("newPassword") };
+    if (input.newPassword !== field("repeated")) throw new Error("The two new passwords differ. Type them again.");
+    assertSuccess((await request(CHANGE_PASSWORD, { input })).changePassword);
+    onChanged();
+  }
+
+  return (
+    <Form action="Change password" onSubmit={submit} done="Your password is changed.">
+      {/* Tells a password manager which account this is. */}
+      <input hidden readOnly autoComplete="username" defaultValue={email} />
+      <Field label="Current password" name="currentPassword" type="password" autoComplete="current-password" />
+      <NewPasswordFields label="New password" />
+    </Form>
+  );
+}
+
+function SessionRow({ session, onEnded }: { session: Session; onEnded(): void }) {
+  const { isBusy, problem, run } = useAction();
+
+  async function end() {
+    assertSuccess((await request(END_SESSION, { id: session.id })).revokeSession);
+    onEnded();
+  }
+
+  return (
+    <li class="spread">
+      <div>
+        <p>{describeDevice(session.userAgent)}</p>
+        <small>
+          Since {formatDateTime(session.createdAt)}, until {formatDate(session.expiresAt)}
+        </small>
+      </div>
+      {session.current ? (
+        <Badge tone="success">This device</Badge>
+      ) : (
+        <Button isBusy={isBusy} onClick={() => run(end)}>
+          End session
+        </Button>
+      )}
+      {problem && <Notice tone="problem">{problem}</Notice>}
+    </li>
+  );
+}
+
+export function AccountPage({ user }: { user: User }) {
+  const load = useLoad(() => request(SESSIONS, {}));
+  return (
+    <Page title="Account" lead={`Signed in as ${user.email}.`}>
+      <div class="columns">
+        <Section title="Password" lead="Changing it signs you out everywhere else.">
+          <PasswordForm email={user.email} onChanged={load.reload} />
+        </Section>
+        <Section title="Sessions" lead="Ending one also closes the webapps that it opened.">
+          <Loaded load={load}>
+            {({ me }) => (
+              <ul class="rows">
+                {me.sessions.map((session) => (
+                  <SessionRow key={session.id} session={session} onEnded={load.reload} />
+                ))}
+              </ul>
+            )}
+          </Loaded>
+        </Section>
+      </div>
+    </Page>
+  );
+}

@@ -1,0 +1,59 @@
+import { type Context, Hono, type MiddlewareHandler } from "hono";
+import { CONSOLE_PATHS } from "../../src/contracts/console-paths.ts";
+
+interface ConsoleEnv {
+  Bindings: { ASSETS: Fetcher; VERANDA_CONSOLE_URL: string; VERANDA_PLAYGROUND?: string | boolean };
+}
+
+const SHARED_POLICY =
+  "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self' data:; " +
+  "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+const CONSOLE_POLICY = `${SHARED_POLICY}; style-src 'self'; require-trusted-types-for 'script'`;
+/** GraphiQL's dialogs write style elements, and its fonts are data URLs. */
+const PLAYGROUND_POLICY = `${SHARED_POLICY}; style-src 'self' 'unsafe-inline'; font-src data:`;
+
+const HEADERS = {
+  // The files keep their names from one release to the next, so browsers revalidate them by ETag.
+  "Cache-Control": "no-cache",
+  "Cross-Origin-Opener-Policy": "same-origin",
+  "Cross-Origin-Resource-Policy": "same-origin",
+  "Origin-Agent-Cluster": "?1",
+  "Referrer-Policy": "same-origin",
+  "X-Content-Type-Options": "nosniff",
+  "X-Frame-Options": "DENY",
+};
+
+function secured(asset: Response, policy: string, status = asset.status): Response {
+  const response = new Response(asset.body, { status, headers: asset.headers });
+  for (const [name, value] of Object.entries(HEADERS)) response.headers.set(name, value);
+  response.headers.set("Content-Security-Policy", policy);
+  return response;
+}
+
+async function serve(c: Context<ConsoleEnv>, path: string, policy: string): Promise<Response> {
+  const headers = { "If-None-Match": c.req.header("If-None-Match") ?? "" };
+  return secured(await c.env.ASSETS.fetch(new URL(path, c.req.url), { headers }), policy);
+}
+
+async function notFound(c: Context<ConsoleEnv>): Promise<Response> {
+  if (!c.req.header("Accept")?.includes("text/html")) return c.notFound();
+  return secured(await c.env.ASSETS.fetch(new URL("/index.html", c.req.url)), CONSOLE_POLICY, 404);
+}
+
+/** The API also answers on other names, such as localhost, but the session's cookie belongs to one host. */
+const onConsoleHost: MiddlewareHandler<ConsoleEnv> = async (c, next) => {
+  const home = new URL(c.env.VERANDA_CONSOLE_URL);
+  const { host, pathname, search } = new URL(c.req.url);
+  return host === home.host ? next() : c.redirect(home.origin + pathname + search);
+};
+
+const ifPlaygroundIsOn: MiddlewareHandler<ConsoleEnv> = async (c, next) =>
+  String(c.env.VERANDA_PLAYGROUND) === "false" ? notFound(c) : next();
+
+/** Mounted last: it answers every GET that no other route took. */
+export const consolePages = new Hono<ConsoleEnv>()
+  .on("GET", [...CONSOLE_PATHS], onConsoleHost, (c) => serve(c, "/index.html", CONSOLE_POLICY))
+  .get("/console/:file", (c) => serve(c, c.req.path, CONSOLE_POLICY))
+  .get("/playground", ifPlaygroundIsOn, onConsoleHost, (c) => serve(c, "/playground/index.html", PLAYGROUND_POLICY))
+  .get("/playground/:file", ifPlaygroundIsOn, (c) => serve(c, c.req.path, PLAYGROUND_POLICY))
+  .get("*", notFound);
