@@ -1,7 +1,6 @@
-import { randomUUID } from "node:crypto";
-import { cp, mkdir, readdir, rename, rm } from "node:fs/promises";
+import { cp, rm } from "node:fs/promises";
 import { createRequire } from "node:module";
-import { dirname, join, relative } from "node:path";
+import { dirname, join } from "node:path";
 import { build } from "esbuild";
 
 const root = join(import.meta.dirname, "../..");
@@ -16,43 +15,19 @@ const PLAYGROUND_FILES = [
   ["graphiql.css", "graphiql", "dist/style.css"],
 ] as const;
 
-async function buildInto(folder: string) {
-  await cp(join(source, "public"), folder, { recursive: true });
-  for (const [name, from, path] of PLAYGROUND_FILES) {
-    const home = dirname(createRequire(import.meta.url).resolve(`${from}/package.json`));
-    await cp(join(home, path), join(folder, "playground", name));
-  }
-  await build({
-    entryPoints: [join(source, "main.tsx"), join(source, "main.css")],
-    outdir: join(folder, "console"),
-    tsconfig: join(root, "tsconfig.browser.json"),
-    bundle: true,
-    minify: true,
-    format: "esm",
-  });
+await rm(target, { recursive: true, force: true });
+await cp(join(source, "public"), target, { recursive: true });
+
+for (const [name, from, path] of PLAYGROUND_FILES) {
+  const home = dirname(createRequire(import.meta.url).resolve(`${from}/package.json`));
+  await cp(join(home, path), join(target, "playground", name));
 }
 
-async function listFiles(folder: string): Promise<string[]> {
-  const entries = await readdir(folder, { recursive: true, withFileTypes: true });
-  return entries.filter((entry) => entry.isFile()).map((entry) => relative(folder, join(entry.parentPath, entry.name)));
-}
-
-/** File by file, because instances that start side by side build and read the same folder. */
-async function publish(folder: string) {
-  const built = await listFiles(folder);
-  for (const path of built) {
-    await mkdir(dirname(join(target, path)), { recursive: true });
-    await rename(join(folder, path), join(target, path));
-  }
-  for (const path of await listFiles(target)) {
-    if (!built.includes(path)) await rm(join(target, path), { force: true });
-  }
-}
-
-const draft = `${target}-${randomUUID()}`;
-try {
-  await buildInto(draft);
-  await publish(draft);
-} finally {
-  await rm(draft, { recursive: true, force: true });
-}
+await build({
+  entryPoints: [join(source, "main.tsx"), join(source, "main.css")],
+  outdir: join(target, "console"),
+  tsconfig: join(root, "tsconfig.browser.json"),
+  bundle: true,
+  minify: true,
+  format: "esm",
+});
