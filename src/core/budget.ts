@@ -1,0 +1,32 @@
+import { formatBytes, LIMITS } from "../contracts/limits.ts";
+import { Refusal } from "./errors.ts";
+
+/** Bounds one GraphQL reply, which is built whole in an isolate's 128 MB. */
+export class ReplyBudget {
+  #nodes = 0;
+  #contentBytes = 0;
+  #refusal: Refusal | undefined;
+
+  /** Set once a limit is passed. The reply is then this refusal alone, with no partial data. */
+  get refusal(): Refusal | undefined {
+    return this.#refusal;
+  }
+
+  spendNodes(count: number): void {
+    this.#nodes += count;
+    if (this.#nodes > LIMITS.replyNodes) this.#exceed(`${LIMITS.replyNodes} objects. Ask for smaller pages`);
+  }
+
+  /** Call it before fetching the content. */
+  spendContent(bytes: number): void {
+    this.#contentBytes += bytes;
+    if (this.#contentBytes > LIMITS.replyContentBytes) {
+      this.#exceed(`${formatBytes(LIMITS.replyContentBytes)} of file content. Ask for fewer files at once`);
+    }
+  }
+
+  #exceed(limit: string): never {
+    this.#refusal ??= new Refusal("LIMIT_EXCEEDED", `A reply holds at most ${limit}.`);
+    throw this.#refusal;
+  }
+}

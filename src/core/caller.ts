@@ -1,0 +1,45 @@
+import type { Scope } from "../contracts/scopes.ts";
+
+export const ROLES = ["VIEWER", "EDITOR", "ADMIN"] as const;
+export type Role = (typeof ROLES)[number];
+
+export interface WorkspaceAccess {
+  id: string;
+  slug: string;
+  role: Role;
+}
+
+interface SignedIn {
+  userId: string;
+  /** Every workspace that this request can reach. For a token or a webapp, that is its own alone. */
+  workspaces: WorkspaceAccess[];
+}
+
+export interface SessionCaller extends SignedIn {
+  kind: "session";
+  sessionId: string;
+  isInstallationAdmin: boolean;
+}
+
+export interface TokenCaller extends SignedIn {
+  kind: "token";
+  tokenId: string;
+}
+
+export interface WebappCaller extends SignedIn {
+  kind: "webapp";
+  sessionId: string;
+  webappId: string;
+  scopes: readonly Scope[];
+}
+
+export interface AnonymousCaller {
+  kind: "anonymous";
+  userId: null;
+  workspaces: readonly never[];
+}
+
+/** Who is asking. It is read from Postgres on every request, so a withdrawn right ends at once. */
+export type Caller = SessionCaller | TokenCaller | WebappCaller | AnonymousCaller;
+
+export const ANONYMOUS: AnonymousCaller = { kind: "anonymous", userId: null, workspaces: [] };

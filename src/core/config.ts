@@ -1,0 +1,58 @@
+import * as v from "valibot";
+import { Hosts } from "../contracts/hosts.ts";
+import { LIMITS } from "../contracts/limits.ts";
+
+export interface Env {
+  BUCKET: R2Bucket;
+  DATABASE_URL: string;
+  VERANDA_SIGNING_KEY: string;
+  VERANDA_CONSOLE_URL: string;
+  VERANDA_WEBAPPS_DOMAIN: string;
+  VERANDA_DATABASE_ENDPOINT?: string;
+  VERANDA_PLAYGROUND?: string;
+  VERANDA_WEBAPP_REQUESTS_PER_MINUTE?: string;
+}
+
+export interface Config {
+  hosts: Hosts;
+  databaseUrl: string;
+  /** Where Neon's HTTP protocol is spoken, when that is not Neon itself. */
+  databaseEndpoint: string | undefined;
+  signingKey: string;
+  playground: boolean;
+  webappRequestsPerMinute: number;
+}
+
+/** The Worker cannot run with its settings. The message names them, and holds none of their values. */
+export class BadSettings extends Error {}
+
+const text = (rule: string, pattern: RegExp) => v.pipe(v.string(rule), v.regex(pattern, rule));
+
+const Settings = v.object(
+  {
+    DATABASE_URL: text("must be a postgres:// URL", /^postgres(ql)?:\/\//),
+    VERANDA_SIGNING_KEY: text("must hold at least 32 characters", /^.{32,}$/s),
+    VERANDA_CONSOLE_URL: text("must look like https://veranda.example.org", /^https?:\/\/[\w.-]+(:\d+)?\/?$/),
+    VERANDA_WEBAPPS_DOMAIN: text("must look like example.org", /^[\w.-]+(:\d+)?$/),
+    VERANDA_DATABASE_ENDPOINT: v.optional(text("must be an http or https URL", /^https?:\/\//)),
+    VERANDA_PLAYGROUND: v.optional(text("must be true or false", /^(true|false)$/i), "true"),
+    VERANDA_WEBAPP_REQUESTS_PER_MINUTE: v.optional(
+      text("must be a whole number above 0", /^[1-9]\d*$/),
+      String(LIMITS.webappRequestsPerMinute),
+    ),
+  },
+  "is not set",
+);
+
+export function readConfig(env: Env): Config {
+  const { success, output: settings, issues } = v.safeParse(Settings, env);
+  if (!success) throw new BadSettings(issues.map((issue) => `${v.getDotPath(issue)} ${issue.message}.`).join(" "));
+  return {
+    hosts: new Hosts(settings),
+    databaseUrl: settings.DATABASE_URL,
+    databaseEndpoint: settings.VERANDA_DATABASE_ENDPOINT,
+    signingKey: settings.VERANDA_SIGNING_KEY,
+    playground: settings.VERANDA_PLAYGROUND.toLowerCase() === "true",
+    webappRequestsPerMinute: Number(settings.VERANDA_WEBAPP_REQUESTS_PER_MINUTE),
+  };
+}

@@ -1,0 +1,30 @@
+declare module "*.graphql" {
+  const typeDefs: string;
+  export default typeDefs;
+}
+
+// The parts of Node that the API Worker takes from `nodejs_compat`. Node's own typings would also
+// declare globals that a Worker lacks.
+
+declare module "node:buffer" {
+  export interface Buffer extends Uint8Array<ArrayBuffer> {
+    toString(encoding?: "base64" | "base64url" | "hex"): string;
+  }
+  export const Buffer: { from(value: string | Uint8Array | ArrayBuffer, encoding?: "base64" | "base64url"): Buffer };
+}
+
+declare module "node:crypto" {
+  import type { Buffer } from "node:buffer";
+  export function randomBytes(size: number): Buffer;
+  export function timingSafeEqual(a: Uint8Array, b: Uint8Array): boolean;
+  export function createHash(algorithm: "sha256"): {
+    update(data: string | Uint8Array): { digest(encoding: "hex"): string };
+  };
+  export function scrypt(
+    password: string,
+    salt: Uint8Array,
+    length: number,
+    cost: { N: number; r: number; p: number },
+    done: (error: Error | null, key: Buffer) => void,
+  ): void;
+}

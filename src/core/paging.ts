@@ -1,0 +1,121 @@
+import { and, count, getTableColumns, type SQL, sql } from "drizzle-orm";
+import type { PgColumn, PgTable } from "drizzle-orm/pg-core";
+import { type GraphQLResolveInfo, Kind } from "graphql";
+import { LIMITS } from "../contracts/limits.ts";
+import type { Context } from "./context.ts";
+import { isAnyOf } from "./database.ts";
+import { Refusal } from "./errors.ts";
+import { batched, type TableWithId } from "./loaders.ts";
+
+export interface PageRequest {
+  page: number;
+  perPage: number;
+  /** Counting reads every matching row, so it is done only when the reply shows a total. */
+  counted: boolean;
+}
+
+export interface Page<Item> {
+  items: Item[];
+  pageNumber: number;
+  totalItems: number;
+  totalPages: number;
+}
+
+interface Listing<Table extends TableWithId> {
+  table: Table;
+  where?: SQL | undefined;
+  /** The id is added, so that rows which tie keep their places from page to page. */
+  orderBy: (SQL | PgColumn)[];
+}
+
+export function pageRequest(
+  args: { page?: number | null; perPage?: number | null },
+  info: Pick<GraphQLResolveInfo, "fieldNodes">,
+  defaultPerPage = 10,
+): PageRequest {
+  const page = args.page ?? 1;
+  const perPage = args.perPage ?? defaultPerPage;
+  if (page < 1) throw new Refusal("INVALID_INPUT", `Pages count from 1, so there is no page ${page}.`);
+  if (perPage < 1 || perPage > LIMITS.pageRows) {
+    throw new Refusal("INVALID_INPUT", `A page holds 1 to ${LIMITS.pageRows} rows. Set perPage within that.`);
+  }
+  const counted = info.fieldNodes
+    .flatMap((node) => node.selectionSet?.selections ?? [])
+    .some((selection) => selection.kind !== Kind.FIELD || selection.name.value.startsWith("total"));
+  return { page, perPage, counted };
+}
+
+function toPage<Item>(items: Item[], totalItems: number, { page, perPage }: PageRequest): Page<Item> {
+  return { items, pageNumber: page, totalItems, totalPages: Math.max(1, Math.ceil(totalItems / perPage)) };
+}
+
+/** One page and its total, in one round trip. */
+export async function pageOf<Table extends TableWithId>(
+  { db }: Context,
+  { table, where, orderBy }: Listing<Table>,
+  request: PageRequest,
+): Promise<Page<Table["$inferSelect"]>> {
+  const from: PgTable = table;
+  const rows = db
+    .select()
+    .from(from)
+    .where(where)
+    .orderBy(...orderBy, table.id)
+    .limit(request.perPage)
+    .offset((request.page - 1) * request.perPage);
+  const [items, totals] = request.counted
+    ? await db.batch([rows, db.select({ total: count() }).from(from).where(where)])
+    : [await rows];
+  return toPage(items as Table["$inferSelect"][], totals?.[0]?.total ?? 0, request);
+}
+
+interface ChildListing<Table extends TableWithId> extends Listing<Table> {
+  /** Tells this listing from every other in the request: it must spell out what `where` and `orderBy` depend on. */
+  name: string;
+  /** The property that holds the parent's id. */
+  parent: keyof Table["$inferSelect"] & string;
+}
+
+/** A page of one parent's rows. The same page for any number of parents takes one round trip. */
+export async function childPageOf<Table extends TableWithId>(
+  ctx: Context,
+  listing: ChildListing<Table>,
+  parentId: string,
+  request: PageRequest,
+): Promise<Page<Table["$inferSelect"]>> {
+  const name = [listing.name, request.page, request.perPage, request.counted].join(":");
+  const page = await batched(ctx, name, parentId, (parentIds) => childPages(ctx, listing, parentIds, request));
+  return page ?? toPage([], 0, request);
+}
+
+async function childPages<Table extends TableWithId>(
+  { db, budget }: Context,
+  { table, parent, where, orderBy }: ChildListing<Table>,
+  parentIds: string[],
+  request: PageRequest,
+): Promise<Map<string, Page<Table["$inferSelect"]>>> {
+  const from: PgTable = table;
+  const parentColumn = getTableColumns(from)[parent] as PgColumn;
+  const order = [...orderBy, table.id];
+  // The last LIMIT keeps a reply that will be refused from filling the isolate first.
+  const idsOnPages = sql`select child.id from unnest(${sql.param(parentIds)}::uuid[]) as parent(id), lateral (
+    select ${table.id} from ${table} where ${and(sql`${parentColumn} = parent.id`, where)}
+    order by ${sql.join(order, sql`, `)} limit ${request.perPage} offset ${(request.page - 1) * request.perPage}
+  ) as child limit ${LIMITS.replyNodes + 1}`;
+  const rows = db
+    .select()
+    .from(from)
+    .where(sql`${table.id} = any(array(${idsOnPages}))`)
+    .orderBy(...order);
+  const counts = db
+    .select({ parentId: parentColumn, total: count() })
+    .from(from)
+    .where(and(isAnyOf(parentColumn, parentIds), where))
+    .groupBy(parentColumn);
+  const [items, totals = []] = request.counted ? await db.batch([rows, counts]) : [await rows];
+  if (items.length > LIMITS.replyNodes) budget.spendNodes(items.length);
+
+  const itemsByParent = Map.groupBy(items as Table["$inferSelect"][], (item) => String(item[parent]));
+  const totalByParent = new Map(totals.map(({ parentId, total }) => [String(parentId), total]));
+  return new Map(parentIds.map((id) => [id, toPage(itemsByParent.get(id) ?? [], totalByParent.get(id) ?? 0, request)]));
+}

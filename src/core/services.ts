@@ -1,0 +1,35 @@
+import { type Config, type Env, readConfig } from "./config.ts";
+import { type Database, openDatabase } from "./database.ts";
+import { describeError, log } from "./log.ts";
+
+/** What one request, or one scheduled run, works with. */
+export interface Services {
+  config: Config;
+  db: Database;
+  bucket: R2Bucket;
+  requestId: string;
+  /** Lets work finish after the response. A failure is logged. */
+  defer(work: Promise<unknown>): void;
+}
+
+let shared: { env: Env; config: Config; db: Database } | undefined;
+
+export function openServices(
+  env: Env,
+  execution: Pick<ExecutionContext, "waitUntil">,
+  requestId: string = crypto.randomUUID(),
+): Services {
+  if (shared?.env !== env) {
+    const config = readConfig(env);
+    shared = { env, config, db: openDatabase(config) };
+  }
+  const logFailure = (error: unknown): void =>
+    log("error", "Deferred work failed", { requestId, ...describeError(error) });
+  return {
+    config: shared.config,
+    db: shared.db,
+    bucket: env.BUCKET,
+    requestId,
+    defer: (work) => execution.waitUntil(work.catch(logFailure)),
+  };
+}

@@ -1,0 +1,38 @@
+import { createYoga } from "graphql-yoga";
+import { formatBytes, LIMITS } from "../contracts/limits.ts";
+import type { Caller } from "../core/caller.ts";
+import { type Context, createContext } from "../core/context.ts";
+import { Refusal } from "../core/errors.ts";
+import type { Services } from "../core/services.ts";
+import { useErrorCodes, useQueryLimits, useScopeGate } from "./plugins.ts";
+import { schema } from "./schema.ts";
+
+const yoga = createYoga<Context>({
+  schema,
+  graphqlEndpoint: "/graphql{/}?",
+  // Yoga's default CORS reflects any origin.
+  cors: false,
+  graphiql: false,
+  landingPage: false,
+  multipart: false,
+  logging: false,
+  requestId: false,
+  // `useErrorCodes` masks them.
+  maskedErrors: false,
+  maxRequestBodySize: LIMITS.graphqlBodyBytes,
+  plugins: [useQueryLimits, useScopeGate, useErrorCodes],
+});
+
+/** Answers a GraphQL request, on either kind of host, for a caller whose credentials and Origin are checked. */
+export async function answerGraphql(services: Services, caller: Caller, request: Request): Promise<Response> {
+  if (Number(request.headers.get("content-length")) > LIMITS.graphqlBodyBytes) {
+    const message = `A GraphQL request holds at most ${formatBytes(LIMITS.graphqlBodyBytes)}. Send large files through an upload URL, or with "veranda deploy".`;
+    throw new Refusal("LIMIT_EXCEEDED", message, { status: 413 });
+  }
+  const ctx = createContext(services, caller, request);
+  const response = await yoga.fetch(request, ctx);
+  response.headers.set("cache-control", "no-store");
+  response.headers.set("x-request-id", services.requestId);
+  for (const cookie of ctx.exchange.cookies) response.headers.append("set-cookie", cookie);
+  return response;
+}

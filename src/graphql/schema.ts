@@ -1,0 +1,34 @@
+import type { GraphQLSchema } from "graphql";
+import { createSchema } from "graphql-yoga";
+import type { Context } from "../core/context.ts";
+import type { Resolvers } from "../core/resolver-types.generated.ts";
+import { resolvers as identity } from "../features/identity/resolvers.ts";
+import identityTypes from "../features/identity/schema.graphql";
+import { resolvers as workspaces } from "../features/workspaces/resolvers.ts";
+import workspaceTypes from "../features/workspaces/schema.graphql";
+import { closeForeignWorkspaces, countReplyNodes } from "./field-guards.ts";
+import { scalars } from "./scalars.ts";
+import sharedTypes from "./schema.graphql";
+
+const shared: Resolvers = {
+  ...scalars,
+  FileNode: {
+    content: async (node) => (await node.read()).content,
+    encoding: async (node) => (await node.read()).encoding,
+    lineCount: async (node) => (await node.read()).lineCount,
+  },
+};
+
+const features: [typeDefs: string, resolvers: Resolvers][] = [
+  [sharedTypes, shared],
+  [identityTypes, identity],
+  [workspaceTypes, workspaces],
+];
+
+export const schema: GraphQLSchema = createSchema<Context>({
+  typeDefs: features.map(([typeDefs]) => typeDefs),
+  resolvers: features.map(([, resolvers]) => resolvers),
+});
+
+closeForeignWorkspaces(schema);
+countReplyNodes(schema);

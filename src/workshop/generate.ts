@@ -1,0 +1,55 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { codegen } from "@graphql-codegen/core";
+import * as typescript from "@graphql-codegen/typescript";
+import * as typescriptResolvers from "@graphql-codegen/typescript-resolvers";
+import { parse, printSchema } from "graphql";
+import { ROOT, readSchema } from "./read-schema.ts";
+
+/** The value that stands behind each GraphQL type whose resolvers take more than its plain fields. */
+const MODELS = {
+  FileNode: "./source-files.ts#SourceNode",
+
+  Me: "./caller.ts#Caller",
+  Session: "../features/identity/tables.ts#Session",
+  User: "../features/identity/tables.ts#User",
+
+  Workspace: "../features/workspaces/tables.ts#Workspace",
+  WorkspaceInvitation: "../features/workspaces/tables.ts#Invitation",
+  WorkspaceMembership: "../features/workspaces/tables.ts#Membership",
+  WorkspaceToken: "../features/workspaces/tables.ts#WorkspaceToken",
+
+  Webapp: "../features/webapps/tables.ts#Webapp",
+  WebappVersion: "../features/webapps/tables.ts#WebappVersion",
+};
+
+const schema = readSchema();
+const filename = join(ROOT, "src/core/resolver-types.generated.ts");
+
+writeFileSync(
+  filename,
+  await codegen({
+    filename,
+    schema: parse(printSchema(schema)),
+    documents: [],
+    plugins: [{ typescript: {} }, { typescriptResolvers: {} }],
+    pluginMap: { typescript, typescriptResolvers },
+    config: {
+      contextType: "./context.ts#Context",
+      mappers: MODELS,
+      mapperTypeSuffix: "Model",
+      enumsAsTypes: true,
+      useTypeImports: true,
+      useIndexSignature: true,
+      strictScalars: true,
+      scalars: {
+        BigInt: "number",
+        DateTime: "Date",
+        Generic: "unknown",
+        JSON: "unknown",
+        URL: "string",
+        UUID: "string",
+      },
+    },
+  }),
+);

@@ -1,0 +1,27 @@
+import { sql } from "drizzle-orm";
+import { Hono } from "hono";
+import type { Env } from "../../src/core/config.ts";
+import type { RouteEnv } from "../../src/core/context.ts";
+import { errorResponse } from "../../src/core/failures.ts";
+import { openServices } from "../../src/core/services.ts";
+import { consoleCaller } from "../../src/features/identity/authenticate.ts";
+import { answerGraphql } from "../../src/graphql/http.ts";
+
+/** The console's host. */
+export const app = new Hono<RouteEnv & { Bindings: Env }>({ strict: false });
+
+app.onError((error, c) => errorResponse(error, c.var.services?.requestId ?? crypto.randomUUID()));
+
+app.use(async (c, next) => {
+  c.set("services", openServices(c.env, c.executionCtx));
+  await next();
+});
+
+app.get("/health", async (c) => {
+  await c.var.services.db.execute(sql`select 1`);
+  return c.json({ status: "ok" }, 200, { "cache-control": "no-store" });
+});
+
+app.all("/graphql", async ({ var: { services }, req: { raw } }) =>
+  answerGraphql(services, await consoleCaller(services, raw), raw),
+);
