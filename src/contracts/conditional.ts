@@ -6,6 +6,9 @@ export type Delivery =
   | { status: 206; offset: number; length: number; contentRange: string }
   | { status: 416; contentRange: string };
 
+/** The bit of range-parser's result code. */
+const MALFORMED = 1;
+
 /**
  * Applies `If-None-Match`, `If-Range` and `Range` (RFC 9110, sections 13 and 14).
  *
@@ -20,7 +23,7 @@ export function planDelivery(header: (name: string) => string | null, etag: stri
   if (!wanted || size === 0 || (header("if-range") ?? etag) !== etag) return { status: 200 };
   const { code, type, ranges } = parse(size, wanted);
   // A server may ignore a Range that is malformed, in another unit or in several parts.
-  if (type.toLowerCase() !== "bytes" || code === -2 || ranges.length > 1) return { status: 200 };
+  if (type !== "bytes" || code & MALFORMED || ranges.length > 1) return { status: 200 };
   const [range] = ranges;
   if (!range) return { status: 416, contentRange: `bytes */${size}` };
   const { start, end } = range;

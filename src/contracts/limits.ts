@@ -9,6 +9,7 @@ export const LIMITS = {
   /** What Cloudflare lets one request carry on its Free and Pro plans. */
   uploadBytes: 100_000_000,
   pathBytes: 1024,
+  iconBytes: 128 * KiB,
   nameLength: 200,
   descriptionLength: 10_000,
 

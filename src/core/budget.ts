@@ -4,6 +4,7 @@ import { Refusal } from "./errors.ts";
 /** Bounds one GraphQL reply, which is built whole in an isolate's 128 MB. */
 export class ReplyBudget {
   #nodes = 0;
+  #expectedNodes = 0;
   #contentBytes = 0;
   #refusal: Refusal | undefined;
 
@@ -14,7 +15,17 @@ export class ReplyBudget {
 
   spendNodes(count: number): void {
     this.#nodes += count;
-    if (this.#nodes > LIMITS.replyNodes) this.#exceed(`${LIMITS.replyNodes} objects. Ask for smaller pages`);
+    this.#checkNodes(this.#nodes);
+  }
+
+  /** For a long list of known length: call it before fetching, or many such lists would be fetched at once. */
+  expectNodes(count: number): void {
+    this.#expectedNodes += count;
+    this.#checkNodes(this.#expectedNodes);
+  }
+
+  #checkNodes(count: number): void {
+    if (count > LIMITS.replyNodes) this.#exceed(`${LIMITS.replyNodes} objects. Ask for smaller pages`);
   }
 
   /** Call it before fetching the content. */

@@ -4,6 +4,8 @@ import type { Context } from "../core/context.ts";
 import type { Resolvers } from "../core/resolver-types.generated.ts";
 import { resolvers as identity } from "../features/identity/resolvers.ts";
 import identityTypes from "../features/identity/schema.graphql";
+import { resolvers as webapps } from "../features/webapps/resolvers.ts";
+import webappTypes from "../features/webapps/schema.graphql";
 import { resolvers as workspaces } from "../features/workspaces/resolvers.ts";
 import workspaceTypes from "../features/workspaces/schema.graphql";
 import { closeForeignWorkspaces, countReplyNodes } from "./field-guards.ts";
@@ -23,6 +25,7 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [sharedTypes, shared],
   [identityTypes, identity],
   [workspaceTypes, workspaces],
+  [webappTypes, webapps],
 ];
 
 export const schema: GraphQLSchema = createSchema<Context>({

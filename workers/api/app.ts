@@ -5,7 +5,9 @@ import type { RouteEnv } from "../../src/core/context.ts";
 import { errorResponse } from "../../src/core/failures.ts";
 import { openServices } from "../../src/core/services.ts";
 import { consoleCaller } from "../../src/features/identity/authenticate.ts";
+import { webappRoutes } from "../../src/features/webapps/routes.ts";
 import { answerGraphql } from "../../src/graphql/http.ts";
+import { consolePages } from "./console-pages.ts";
 
 /** The console's host. */
 export const app = new Hono<RouteEnv & { Bindings: Env }>({ strict: false });
@@ -25,3 +27,6 @@ app.get("/health", async (c) => {
 app.all("/graphql", async ({ var: { services }, req: { raw } }) =>
   answerGraphql(services, await consoleCaller(services, raw), raw),
 );
+
+app.route("/", webappRoutes);
+app.route("/", consolePages);

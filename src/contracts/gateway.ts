@@ -1,0 +1,41 @@
+// What the edge and the API say to each other, over the service binding and through the viewer's browser.
+
+/** Opens one webapp, and nothing else. */
+export const WEBAPP_COOKIE = "__Host-veranda_webapp";
+
+/** Where the console sends a viewer back to, on the webapp's host, with a `token`. */
+export const SIGN_IN_PATH = "/_veranda/sign-in";
+
+/** Where the edge sends a viewer, on the console's host, with `next` and `state`. */
+export function handOffPath(webappId: string): string {
+  return `/webapps/${webappId}/auth-token/`;
+}
+
+/** All that the edge needs to serve a webapp. */
+export interface Site {
+  id: string;
+  slug: string;
+  workspaceId: string;
+  workspaceSlug: string;
+  isPublic: boolean;
+  /** The published version's manifest. */
+  shards: string[];
+}
+
+export type ViewerStanding = "member" | "outsider" | "signed-out";
+
+export interface SignInResult {
+  /** The path and query that the viewer first asked for. */
+  next: string;
+  /** Absent when the token is expired, used, or meant for another webapp or browser. */
+  cookie?: string;
+}
+
+export interface Gateway {
+  findSite(subdomain: string): Promise<Site | null>;
+  checkViewer(webappId: string, subdomain: string, cookie: string): Promise<ViewerStanding>;
+  /** @param nonce The secret in the browser's hand-off cookie, whose SHA-256 went to the console as `state`. */
+  finishSignIn(webappId: string, token: string, nonce: string): Promise<SignInResult>;
+  /** A webapp's GraphQL endpoint, and the storage host. */
+  fetch(request: Request): Promise<Response>;
+}

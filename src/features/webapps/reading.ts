@@ -1,0 +1,73 @@
+import { formatBytes, LIMITS } from "../../contracts/limits.ts";
+import { type SiteFile, shardIndex } from "../../contracts/manifest.ts";
+import { sitePath } from "../../contracts/site-files.ts";
+import type { Context } from "../../core/context.ts";
+import { Refusal } from "../../core/errors.ts";
+import type { QueryReadWebappFileArgs, WebappFilesArgs } from "../../core/resolver-types.generated.ts";
+import {
+  asText,
+  describeContent,
+  NO_CONTENT,
+  type SourceNode,
+  sourceTree,
+  splitLines,
+} from "../../core/source-files.ts";
+import { readBlob } from "./blobs.ts";
+import type { Webapp } from "./tables.ts";
+import { loadVersion, readManifest } from "./versions.ts";
+import { findWebapp, noSuchWebapp } from "./webapps.ts";
+
+// A webapp's source, for its authors' tools.
+
+interface TextRange {
+  path: string;
+  content: string;
+  startLine: number;
+  endLine: number;
+  totalLines: number;
+}
+
+function readContent(ctx: Context, webapp: Webapp, file: SiteFile): Promise<Uint8Array> {
+  ctx.budget.spendContent(file.size);
+  return readBlob(ctx, webapp.workspaceId, file.sha256);
+}
+
+export async function listSource(ctx: Context, webapp: Webapp, args: WebappFilesArgs): Promise<SourceNode[]> {
+  const version = await loadVersion(ctx, webapp, args.ref);
+  ctx.budget.expectNodes(version.fileCount);
+  const files = new Map((await readManifest(ctx, webapp.workspaceId, version.shards)).map((file) => [file.path, file]));
+  return sourceTree([...files.keys()], async (path) => {
+    const file = files.get(path);
+    if (!file || file.size > LIMITS.textFileBytes) return NO_CONTENT;
+    return describeContent(await readContent(ctx, webapp, file), args.includeBinaryContent ?? false);
+  });
+}
+
+export async function readSourceFile(ctx: Context, args: QueryReadWebappFileArgs): Promise<TextRange> {
+  const webapp = await findWebapp(ctx, args.workspaceSlug, args.webappSlug);
+  if (!webapp) throw noSuchWebapp();
+  const path = sitePath(args.path);
+  const { shards } = await loadVersion(ctx, webapp);
+  const index = shardIndex(path, shards.length);
+  const file = (await readManifest(ctx, webapp.workspaceId, shards.slice(index, index + 1))).find(
+    (each) => each.path === path,
+  );
+  if (!file)
+    throw new Refusal("PATH_NOT_FOUND", `The published version has no file "${path}". Its \`files\` lists them.`);
+  if (file.size > LIMITS.textFileBytes) {
+    const message = `"${path}" is over ${formatBytes(LIMITS.textFileBytes)}. Download it from the webapp's own address.`;
+    throw new Refusal("FILE_TOO_LARGE", message);
+  }
+  const text = asText(await readContent(ctx, webapp, file));
+  if (text === undefined) {
+    throw new Refusal("BINARY_FILE", `"${path}" is not UTF-8 text. Read it with files(includeBinaryContent: true).`);
+  }
+
+  const lines = splitLines(text);
+  const startLine = args.startLine ?? 1;
+  if (startLine < 1 || (args.endLine ?? startLine) < startLine) {
+    throw new Refusal("INVALID_RANGE", "Lines count from 1, and endLine cannot come before startLine.");
+  }
+  const endLine = Math.min(args.endLine ?? lines.length, lines.length);
+  return { path, content: lines.slice(startLine - 1, endLine).join(""), startLine, endLine, totalLines: lines.length };
+}

@@ -1,0 +1,50 @@
+import { LRUCache } from "lru-cache";
+import type { Site } from "../../src/contracts/gateway.ts";
+import { decodeShard, type SiteFile, shardIndex } from "../../src/contracts/manifest.ts";
+import { blobKey } from "../../src/contracts/storage-keys.ts";
+import type { Bytes, Visit } from "./env.ts";
+import { MEMORY } from "./memory.ts";
+
+type Shard = ReadonlyMap<string, SiteFile>;
+
+/** Heap for a manifest entry, beside its path. */
+const ENTRY_BYTES = 220;
+
+const shards = new LRUCache<string, Shard>({
+  maxSize: Math.floor(MEMORY.shards),
+  sizeCalculation: (shard) => [...shard.keys()].reduce((bytes, path) => bytes + ENTRY_BYTES + 2 * path.length, 200),
+});
+
+export async function openBlob({ env }: Visit, site: Site, sha256: string, range?: R2Range): Promise<R2ObjectBody> {
+  const object = await env.BUCKET.get(blobKey(site.workspaceId, sha256), { range });
+  if (!object) throw new Error(`The blob ${sha256} of workspace ${site.workspaceId} is not in the bucket.`);
+  return object;
+}
+
+export async function bytesOf(body: Pick<Body, "arrayBuffer">): Promise<Bytes> {
+  return new Uint8Array(await body.arrayBuffer());
+}
+
+/** A small blob. Only a public site's go through the data centre's shared cache. */
+export async function readBlob(visit: Visit, site: Site, sha256: string): Promise<Bytes> {
+  if (!site.isPublic) return bytesOf(await openBlob(visit, site, sha256));
+  const key = `${visit.url.origin}/_veranda/${blobKey(site.workspaceId, sha256)}`;
+  const cache = await caches.open("blobs");
+  const cached = await cache.match(key);
+  if (cached) return bytesOf(cached);
+  const bytes = await bytesOf(await openBlob(visit, site, sha256));
+  visit.execution.waitUntil(cache.put(key, new Response(bytes, { headers: { "cache-control": "max-age=86400" } })));
+  return bytes;
+}
+
+async function loadShard(visit: Visit, site: Site, sha256: string): Promise<Shard> {
+  const shard = new Map(decodeShard(await readBlob(visit, site, sha256)).map((file) => [file.path, file]));
+  shards.set(sha256, shard);
+  return shard;
+}
+
+export function findFile(visit: Visit, site: Site, path: string): SiteFile | undefined | Promise<SiteFile | undefined> {
+  const sha256 = site.shards[shardIndex(path, site.shards.length)] ?? "";
+  const shard = shards.get(sha256);
+  return shard ? shard.get(path) : loadShard(visit, site, sha256).then((loaded) => loaded.get(path));
+}

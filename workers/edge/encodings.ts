@@ -1,0 +1,39 @@
+export type ByteOrderMark = "utf-8" | "utf-16le" | "utf-16be";
+
+export function byteOrderMark([first, second, third]: Uint8Array): ByteOrderMark | undefined {
+  if (first === 0xef && second === 0xbb && third === 0xbf) return "utf-8";
+  if (first === 0xff && second === 0xfe) return "utf-16le";
+  return first === 0xfe && second === 0xff ? "utf-16be" : undefined;
+}
+
+/** Each byte as one character, so that offsets in the text are offsets in the file. */
+export function bytesAsText(bytes: Uint8Array): string {
+  return new TextDecoder("windows-1252").decode(bytes);
+}
+
+/** @param start The file, or its beginning: a character cut off at the end does not count against it. */
+function isUtf8(start: Uint8Array): boolean {
+  try {
+    new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(start, { stream: true });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** The encoding that a page's `<meta>` declares, within the 1,024 bytes that browsers look at first. */
+function declaredInPage(start: Uint8Array): string | undefined {
+  const markup = bytesAsText(start.subarray(0, 2048)).replace(/<!--.*?(?:-->|$)/gs, "");
+  const label = /<meta\s(?:[^>]*[\s;"'])?charset\s*=\s*["']?\s*([\w-]+)[\s"';/>]/i.exec(markup)?.[1];
+  // A page whose declaration can be read as ASCII is not UTF-16, whatever it says (HTML Standard, 13.2.3.2).
+  return label && /^(utf-16|unicode)/i.test(label) ? "utf-8" : label?.toLowerCase();
+}
+
+/**
+ * The `charset` that makes a text file read as it does from disk. A browser recognises UTF-8 by itself only on
+ * disk, and the injected script could push a page's declaration out of sight. A legacy encoding that nothing
+ * declares is left for the browser to detect.
+ */
+export function charsetOf(start: Uint8Array, isPage: boolean): string | undefined {
+  return byteOrderMark(start) ?? (isPage ? declaredInPage(start) : undefined) ?? (isUtf8(start) ? "utf-8" : undefined);
+}
