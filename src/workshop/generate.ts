@@ -4,6 +4,7 @@ import { codegen } from "@graphql-codegen/core";
 import * as typescript from "@graphql-codegen/typescript";
 import * as typescriptResolvers from "@graphql-codegen/typescript-resolvers";
 import { parse, printSchema } from "graphql";
+import { consoleOperationTypes } from "./console-operations.ts";
 import { ROOT, readSchema } from "./read-schema.ts";
 
 /** The value that stands behind each GraphQL type whose resolvers take more than its plain fields. */
@@ -23,14 +24,14 @@ const MODELS = {
   WebappVersion: "../features/webapps/tables.ts#WebappVersion",
 };
 
-const schema = readSchema();
+const schema = parse(printSchema(readSchema()));
 const filename = join(ROOT, "src/core/resolver-types.generated.ts");
 
 writeFileSync(
   filename,
   await codegen({
     filename,
-    schema: parse(printSchema(schema)),
+    schema,
     documents: [],
     plugins: [{ typescript: {} }, { typescriptResolvers: {} }],
     pluginMap: { typescript, typescriptResolvers },
@@ -52,4 +53,9 @@ writeFileSync(
       },
     },
   }),
+);
+
+writeFileSync(
+  join(ROOT, "src/console/api/operations.generated.ts"),
+  await consoleOperationTypes(schema, join(ROOT, "src/console")),
 );

@@ -9,8 +9,8 @@ export interface Load<Data> {
 
 const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
-/** Calls `load` at once, and again whenever `key` changes. */
-export function useLoad<Data>(load: () => Promise<Data>, key?: string): Load<Data> {
+/** Calls `load` at once, and again whenever `key` changes. An answer of `undefined` counts as still loading. */
+export function useLoad<Data>(load: () => Promise<Data | undefined>, key?: string): Load<Data> {
   const [state, setState] = useState<{ data?: Data; problem?: string }>({});
   const [attempt, setAttempt] = useState(0);
 
