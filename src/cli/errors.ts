@@ -1,14 +1,31 @@
+import { printable } from "./terminal.ts";
+
+const EXIT_CODES = { failed: 1, usage: 2, refused: 3, unreachable: 4 };
+
 /** A failure that the person can mend. Its message names the cause and the fix, and is printed without a stack trace. */
 export class CliError extends Error {
-  readonly exitCode: number;
+  readonly kind: keyof typeof EXIT_CODES;
+  /** Another program's output, to print first. */
+  readonly detail?: string;
 
-  constructor(message: string, exitCode: number = EXIT.failed) {
+  constructor(message: string, options: { kind?: CliError["kind"]; detail?: string } = {}) {
     super(message);
-    this.exitCode = exitCode;
+    this.kind = options.kind ?? "failed";
+    this.detail = options.detail;
   }
 }
 
-export const EXIT = { failed: 1, usage: 2, refused: 3, unreachable: 4 } as const;
+export function exitCodeFor(kind: CliError["kind"]): number {
+  return EXIT_CODES[kind];
+}
+
+/** One line for a failure that the person or the system caused, and a stack trace for a bug. */
+export function describeFailure(error: unknown): string {
+  if (error instanceof CliError)
+    return `${error.detail ? `${error.detail}\n\n` : ""}veranda: ${printable(error.message)}`;
+  if (error instanceof Error && "syscall" in error) return `veranda: ${printable(error.message)}`;
+  return `veranda: ${error instanceof Error ? error.stack : error}`;
+}
 
 /** The `code` of a system error, such as ENOENT. */
 export function errorCode(error: unknown): string | undefined {

@@ -2,7 +2,7 @@ import { appendFileSync, closeSync, openSync, writeSync } from "node:fs";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { createFirstAdmin, withDatabase } from "../../src/cli/local/database-setup.ts";
+import { createFirstAdmin } from "../../src/cli/local/admin.ts";
 import { type StackOptions, startStack } from "../../src/cli/local/stack.ts";
 import { ADMIN, type StackAddress } from "./helpers.ts";
 
@@ -36,7 +36,7 @@ export async function startTestStack(settings: TestSettings = {}) {
       if (level === "error" || process.env.VERANDA_TEST_LOGS) console.error(message);
     },
     async prepare({ databaseUrl }) {
-      await withDatabase(databaseUrl, (client) => createFirstAdmin(client, ADMIN.email, ADMIN.password));
+      await createFirstAdmin(databaseUrl, ADMIN);
     },
     ...settings,
     vars: { ...Object.fromEntries(named.map(([name, value]) => [name, String(value)])), ...settings.vars },

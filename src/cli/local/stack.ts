@@ -1,9 +1,9 @@
-import { rm } from "node:fs/promises";
+import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Miniflare } from "miniflare";
-import { errorMessage } from "../errors.ts";
+import { CliError, errorMessage } from "../errors.ts";
 import { buildBundles } from "./bundles.ts";
-import { applyMigrations } from "./database-setup.ts";
+import { applyMigrations } from "./database.ts";
 import { startNeonProxy } from "./neon-proxy.ts";
 import { availablePort } from "./ports.ts";
 import { startPostgres } from "./postgres.ts";
@@ -36,8 +36,8 @@ export interface Stack {
   databaseEndpoint: string;
   miniflare: Miniflare;
   runScheduled(): Promise<void>;
-  /** Applies new migrations and code, and says whether the code had changed. If the build fails, the old code stays. */
-  reload(): Promise<boolean>;
+  /** Applies new migrations and code. If either fails, the old code keeps running. */
+  reload(): Promise<void>;
   stopDatabase(): Promise<void>;
   startDatabase(): Promise<void>;
   stop(): Promise<void>;
@@ -71,11 +71,13 @@ async function startParts(options: StackOptions, running: AsyncDisposableStack):
   signal?.throwIfAborted();
 
   let ready = false;
+  const storageFolder = join(dataDir, "storage");
+  await mkdir(storageFolder, { recursive: true, mode: 0o700 });
   const port = await availablePort(options.port);
   const workers: WorkersOptions = {
     ...options,
     port,
-    storageFolder: join(dataDir, "storage"),
+    storageFolder,
     isReady: () => ready,
     apiBindings: {
       ...options.vars,
@@ -96,17 +98,21 @@ async function startParts(options: StackOptions, running: AsyncDisposableStack):
     databaseEndpoint: proxy.endpoint,
     miniflare,
     async runScheduled() {
-      const { name, cronTriggers } = bundles.api.options;
+      const { name, cronTriggers } = bundles.api;
       const { outcome } = await (await miniflare.getWorker(name)).scheduled({ cron: cronTriggers?.[0] });
       if (outcome !== "ok") throw new Error(`its outcome was "${outcome}"`);
     },
     async reload() {
-      await applyMigrations(postgres.url);
       const next = await buildBundles(assetsFolder, signal);
-      if (next.api.digest === bundles.api.digest && next.edge.digest === bundles.edge.digest) return false;
-      bundles = next;
-      await miniflare.setOptions(miniflareOptions(bundles, workers));
-      return true;
+      await applyMigrations(postgres.url);
+      try {
+        await miniflare.setOptions(miniflareOptions(next, workers));
+        bundles = next;
+      } catch (error) {
+        // Code that builds can still throw as it loads, which leaves no runtime at all.
+        await miniflare.setOptions(miniflareOptions(bundles, workers));
+        throw new CliError("The Workers do not start. Mend the error above.", { detail: errorMessage(error) });
+      }
     },
     stopDatabase: postgres.stop,
     startDatabase: postgres.start,

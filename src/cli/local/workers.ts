@@ -35,8 +35,8 @@ export function miniflareOptions(bundles: Bundles, options: WorkersOptions) {
     VERANDA_WEBAPPS_DOMAIN: `${DOMAIN}:${options.port}`,
   };
   const configure = (name: keyof Bundles, bindings: Record<string, string>): V4WorkerOptions => ({
-    ...bundles[name].options,
-    bindings: { ...bundles[name].options.bindings, ...hosts, ...bindings },
+    ...bundles[name],
+    bindings: { ...bundles[name].bindings, ...hosts, ...bindings },
     unsafeDirectSockets: options.directSockets ? [{ host: LOOPBACK }] : [],
   });
   const own = { api: configure("api", options.apiBindings), edge: configure("edge", {}) };
@@ -47,8 +47,8 @@ export function miniflareOptions(bundles: Bundles, options: WorkersOptions) {
     modules: [{ type: "ESModule", path: join(import.meta.dirname, "front-door.js") }],
     bindings: { WEBAPPS_SUFFIX: `.${DOMAIN}`, TRUST_ADDRESS: options.trustAddressHeader ?? false },
     serviceBindings: {
-      API: bundles.api.options.name,
-      EDGE: bundles.edge.options.name,
+      API: bundles.api.name,
+      EDGE: bundles.edge.name,
       READINESS: () => Response.json({ status: "starting" }, { status: options.isReady() ? 200 : 503 }),
     },
     unsafeDirectSockets: [{ host: LOOPBACK, port: options.port }],

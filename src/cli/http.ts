@@ -1,0 +1,64 @@
+import { lookup } from "node:dns";
+import type { Readable } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Agent, type Dispatcher, EnvHttpProxyAgent, request } from "undici";
+import { CliError, errorCode, errorMessage } from "./errors.ts";
+
+const ATTEMPTS = 4;
+const FIRST_PAUSE_MS = 250;
+
+/** RFC 6761 reserves *.localhost for loopback. Browsers know that, but Node asks the resolver. */
+const loopback = new Agent({ connect: { lookup: (_host, options, done) => lookup("127.0.0.1", options, done) } });
+let remote: Dispatcher | undefined;
+
+/** Honours HTTPS_PROXY and NO_PROXY. */
+function remoteAgent(): Dispatcher {
+  remote ??= new EnvHttpProxyAgent();
+  return remote;
+}
+
+export function isLoopback({ hostname }: URL): boolean {
+  return /^((.+\.)?localhost|127\.0\.0\.1|\[::1\])$/.test(hostname);
+}
+
+export interface Outgoing {
+  method: "POST" | "PUT";
+  headers: Record<string, string>;
+  /** Called for each attempt, since a stream is read once. */
+  body(): string | Readable;
+  signal?: AbortSignal;
+}
+
+export interface Reply {
+  status: number;
+  headers: Dispatcher.ResponseData["headers"];
+  text: string;
+}
+
+/** Sends a request that is safe to repeat, again after a lost connection, a 429 or a 5xx. Follows no redirect. */
+export async function send(url: URL, outgoing: Outgoing): Promise<Reply> {
+  const dispatcher = isLoopback(url) ? loopback : remoteAgent();
+  for (let attempt = 1; ; attempt++) {
+    let retryAfter = 0;
+    try {
+      const {
+        statusCode: status,
+        headers,
+        body,
+      } = await request(url, { ...outgoing, body: outgoing.body(), dispatcher });
+      const text = await body.text();
+      if (attempt === ATTEMPTS || (status < 500 && status !== 429)) return { status, headers, text };
+      retryAfter = Math.min(Number(headers["retry-after"]) || 0, 60) * 1000;
+    } catch (error) {
+      if (error instanceof CliError) throw error;
+      if (attempt === ATTEMPTS) throw unreachable(url, error);
+    }
+    await sleep(Math.max(retryAfter, FIRST_PAUSE_MS * 2 ** (attempt - 1)), undefined, { signal: outgoing.signal });
+  }
+}
+
+function unreachable(url: URL, error: unknown): CliError {
+  const fix = isLoopback(url) ? 'Run "npm start", or check VERANDA_URL.' : "Check VERANDA_URL and the network.";
+  const reason = errorCode(error) ?? errorMessage(error);
+  return new CliError(`Cannot reach ${url.origin} (${reason}). ${fix}`, { kind: "unreachable" });
+}

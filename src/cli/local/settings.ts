@@ -1,0 +1,50 @@
+import * as v from "valibot";
+import { passwordProblem } from "../../contracts/passwords.ts";
+import { dataFolder } from "../data-folder.ts";
+import { CliError } from "../errors.ts";
+import type { SignIn } from "./admin.ts";
+
+export const DEFAULT_PORT = 8787;
+
+export interface Settings {
+  port: number;
+  dataDir: string;
+  admin: Partial<SignIn>;
+  /** Passed to the API Worker. */
+  vars: Record<string, string>;
+}
+
+const isWhole = (text: string, max: number) => /^[1-9]\d*$/.test(text) && Number(text) <= max;
+
+const RULES: Record<string, [accepts: (text: string) => boolean, fix: string]> = {
+  PORT: [(text) => isWhole(text, 65535), `a whole number from 1 to 65535, such as ${DEFAULT_PORT}`],
+  VERANDA_ADMIN_EMAIL: [
+    (text) => v.is(v.pipe(v.string(), v.rfcEmail(), v.maxLength(254)), text),
+    "an address such as admin@example.org",
+  ],
+  VERANDA_PLAYGROUND: [(text) => text === "true" || text === "false", "true or false"],
+  VERANDA_WEBAPP_REQUESTS_PER_MINUTE: [(text) => isWhole(text, 1e9), "a whole number from 1 to 1000000000"],
+};
+
+/** An empty variable counts as unset. */
+export function readSettings(env: NodeJS.ProcessEnv): Settings {
+  for (const [name, [accepts, fix]] of Object.entries(RULES)) {
+    const text = env[name];
+    if (text && !accepts(text))
+      throw new CliError(`${name} is ${JSON.stringify(text)}. Set it to ${fix}.`, { kind: "usage" });
+  }
+  const password = env.VERANDA_ADMIN_PASSWORD || undefined;
+  const problem = password && passwordProblem(password);
+  if (problem) {
+    throw new CliError(`VERANDA_ADMIN_PASSWORD cannot be used. ${problem} Unset it for a random one.`, {
+      kind: "usage",
+    });
+  }
+  const passed = ["VERANDA_PLAYGROUND", "VERANDA_WEBAPP_REQUESTS_PER_MINUTE"];
+  return {
+    port: Number(env.PORT || DEFAULT_PORT),
+    dataDir: dataFolder(env),
+    admin: { email: env.VERANDA_ADMIN_EMAIL || undefined, password },
+    vars: Object.fromEntries(passed.flatMap((name) => (env[name] ? [[name, env[name]]] : []))),
+  };
+}
