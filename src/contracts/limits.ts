@@ -24,6 +24,17 @@ export const LIMITS = {
   /** Each inline file costs one R2 request, and a Worker may make 10,000. */
   inlineFiles: 2000,
 
+  pipelineFiles: 2000,
+  /** Unpacked. A version is checked and packed in memory. */
+  pipelineBytes: 16 * MiB,
+  pipelineParameters: 100,
+  pipelineParameterBytes: 256 * KiB,
+  /** A run gets its config in one environment variable, which Linux caps at 128 KiB. */
+  pipelineConfigBytes: 64 * KiB,
+  pipelineTimeoutSeconds: 12 * 3600,
+  /** For each pipeline. */
+  unfinishedRuns: 1000,
+
   signInFailuresPerMinute: 10,
   /** Slows guessing that is spread over many accounts, or over many addresses. */
   spreadSignInFailuresPerMinute: 100,

@@ -42,13 +42,14 @@ export function ifVisible<Row extends { workspaceId: string }>(
   return row && accessTo(asking, row.workspaceId) ? row : null;
 }
 
+/** The ids of the caller's workspaces, or of the one among them that has `slug`. */
+export function reachableIds({ caller }: Asking, slug?: string | null): string[] {
+  return caller.workspaces.filter((workspace) => slug == null || workspace.slug === slug).map(({ id }) => id);
+}
+
 /** A condition for rows of the caller's workspaces, or of the one among them that has `slug`. */
-export function inWorkspaces({ caller }: Asking, column: PgColumn, slug?: string | null): SQL {
-  const reachable = caller.workspaces.filter((workspace) => slug == null || workspace.slug === slug);
-  return isAnyOf(
-    column,
-    reachable.map((workspace) => workspace.id),
-  );
+export function inWorkspaces(asking: Asking, column: PgColumn, slug?: string | null): SQL {
+  return isAnyOf(column, reachableIds(asking, slug));
 }
 
 export function requireUserId({ caller }: Asking): string {

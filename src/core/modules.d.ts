@@ -28,3 +28,7 @@ declare module "node:crypto" {
     done: (error: Error | null, key: Buffer) => void,
   ): void;
 }
+
+declare module "node:zlib" {
+  export function crc32(data: Uint8Array): number;
+}

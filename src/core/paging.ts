@@ -45,7 +45,7 @@ export function pageRequest(
   return { page, perPage, counted };
 }
 
-function toPage<Item>(items: Item[], totalItems: number, { page, perPage }: PageRequest): Page<Item> {
+export function toPage<Item>(items: Item[], totalItems: number, { page, perPage }: PageRequest): Page<Item> {
   return { items, pageNumber: page, totalItems, totalPages: Math.max(1, Math.ceil(totalItems / perPage)) };
 }
 

@@ -4,6 +4,8 @@ import type { Context } from "../core/context.ts";
 import type { Resolvers } from "../core/resolver-types.generated.ts";
 import { resolvers as identity } from "../features/identity/resolvers.ts";
 import identityTypes from "../features/identity/schema.graphql";
+import { resolvers as pipelines } from "../features/pipelines/resolvers.ts";
+import pipelineTypes from "../features/pipelines/schema.graphql";
 import { resolvers as webapps } from "../features/webapps/resolvers.ts";
 import webappTypes from "../features/webapps/schema.graphql";
 import { resolvers as workspaces } from "../features/workspaces/resolvers.ts";
@@ -26,6 +28,7 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [identityTypes, identity],
   [workspaceTypes, workspaces],
   [webappTypes, webapps],
+  [pipelineTypes, pipelines],
 ];
 
 export const schema: GraphQLSchema = createSchema<Context>({

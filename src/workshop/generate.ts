@@ -15,6 +15,11 @@ const MODELS = {
   Session: "../features/identity/tables.ts#Session",
   User: "../features/identity/tables.ts#User",
 
+  Pipeline: "../features/pipelines/tables.ts#Pipeline",
+  PipelineRun: "../features/pipelines/tables.ts#PipelineRun",
+  PipelineRunMessage: "../features/pipelines/tables.ts#RunMessage",
+  PipelineVersion: "../features/pipelines/tables.ts#PipelineVersion",
+
   Workspace: "../features/workspaces/tables.ts#Workspace",
   WorkspaceInvitation: "../features/workspaces/tables.ts#Invitation",
   WorkspaceMembership: "../features/workspaces/tables.ts#Membership",

@@ -1,0 +1,126 @@
+import { and, asc, desc, eq, exists, inArray, notExists, type SQL, sql } from "drizzle-orm";
+import { LIMITS } from "../../contracts/limits.ts";
+import { requireRow, requireUserId } from "../../core/access.ts";
+import type { Context } from "../../core/context.ts";
+import { commit, refuseIf } from "../../core/database.ts";
+import { present, Refusal } from "../../core/errors.ts";
+import { loadRow } from "../../core/loaders.ts";
+import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
+import type { PipelineRunOrderBy, RunPipelineInput } from "../../core/resolver-types.generated.ts";
+import { runConfig } from "./parameters.ts";
+import { lockPipeline, noSuchPipeline } from "./pipelines.ts";
+import {
+  type PipelineRun,
+  type PipelineVersion,
+  pipelineRuns,
+  pipelines,
+  pipelineVersions,
+  runMessages,
+  UNFINISHED,
+} from "./tables.ts";
+import { latestVersion } from "./versions.ts";
+
+const DEFAULT_TIMEOUT_SECONDS = 4 * 3600;
+const NO_MAIL = "sendMailNotifications was set, but Veranda sends no mail. Check this run's status instead.";
+
+async function versionToRun(ctx: Context, { id, versionId }: RunPipelineInput): Promise<PipelineVersion> {
+  const [pipeline, version] = await Promise.all([
+    loadRow(ctx, pipelines, id),
+    versionId ? loadRow(ctx, pipelineVersions, versionId) : latestVersion(ctx, id),
+  ]);
+  requireRow(ctx, pipeline, "VIEWER", noSuchPipeline());
+  if (version?.pipelineId === id) return version;
+  throw new Refusal(
+    "PIPELINE_VERSION_NOT_FOUND",
+    versionId
+      ? "This pipeline has no such version. Take an id from its `versions`."
+      : "This pipeline has no version yet. Upload one with uploadPipeline.",
+  );
+}
+
+export async function runPipeline(ctx: Context, input: RunPipelineInput | null | undefined): Promise<PipelineRun> {
+  if (!input) throw new Refusal("INVALID_INPUT", "Give an input with the pipeline's id and a config.");
+  const { db } = ctx;
+  const version = await versionToRun(ctx, input);
+  const row = {
+    id: crypto.randomUUID(),
+    workspaceId: version.workspaceId,
+    pipelineId: version.pipelineId,
+    versionId: version.id,
+    config: runConfig(version, input.config),
+    enableDebugLogs: input.enableDebugLogs ?? false,
+    timeout: version.timeout ?? DEFAULT_TIMEOUT_SECONDS,
+    userId: requireUserId(ctx),
+    // Dated under the lock, so that the last run is the one queued last.
+    createdAt: sql`clock_timestamp()`,
+  };
+  const unfinished = and(eq(pipelineRuns.pipelineId, row.pipelineId), inArray(pipelineRuns.status, UNFINISHED));
+  const full = `A pipeline has at most ${LIMITS.unfinishedRuns} unfinished runs. Wait for some, or stop them.`;
+  const [, , [run]] = await commit(ctx, [
+    lockPipeline(ctx, row.pipelineId),
+    refuseIf(
+      ctx,
+      sql`${db.$count(pipelineRuns, unfinished)} >= ${LIMITS.unfinishedRuns}`,
+      new Refusal("PIPELINE_RUNS_LIMIT_REACHED", full),
+    ),
+    db.insert(pipelineRuns).values(row).returning(),
+    ...(input.sendMailNotifications
+      ? [db.insert(runMessages).values({ runId: row.id, priority: "WARNING", message: NO_MAIL })]
+      : []),
+  ]);
+  return present(run);
+}
+
+/** A queued run ends here and now. A running one is left `terminating`, for whatever runs it to end. */
+export async function stopRun(ctx: Context, id: string): Promise<void> {
+  const { db } = ctx;
+  const missing = new Refusal("PIPELINE_NOT_FOUND", "There is no such run in your workspaces. Check runId.");
+  requireRow(ctx, await loadRow(ctx, pipelineRuns, id), "EDITOR", missing);
+  const isThis = eq(pipelineRuns.id, id);
+  const thisRun = (condition?: SQL) =>
+    db.select({ id: pipelineRuns.id }).from(pipelineRuns).where(and(isThis, condition));
+  const isIn = (...statuses: PipelineRun["status"][]): SQL => exists(thisRun(inArray(pipelineRuns.status, statuses)));
+  const isQueued = eq(pipelineRuns.status, "queued");
+  await commit(ctx, [
+    refuseIf(ctx, notExists(thisRun().for("no key update")), missing),
+    refuseIf(
+      ctx,
+      isIn("terminating", "stopped"),
+      new Refusal("PIPELINE_ALREADY_STOPPED", "This run was already told to stop."),
+    ),
+    refuseIf(
+      ctx,
+      isIn("success", "failed", "skipped"),
+      new Refusal("PIPELINE_ALREADY_COMPLETED", "This run has already ended, so there is nothing to stop."),
+    ),
+    db
+      .update(pipelineRuns)
+      .set({
+        status: sql`case when ${isQueued} then 'stopped' else 'terminating' end`,
+        finishedAt: sql`case when ${isQueued} then clock_timestamp() end`,
+        stoppedById: requireUserId(ctx),
+      })
+      .where(isThis),
+  ]);
+}
+
+export function listRuns(
+  ctx: Context,
+  pipelineId: string,
+  order: PipelineRunOrderBy | null | undefined,
+  request: PageRequest,
+): Promise<Page<PipelineRun>> {
+  const direction = order === "EXECUTION_DATE_ASC" ? "asc" : "desc";
+  const orderBy = [{ asc, desc }[direction](pipelineRuns.createdAt)];
+  return childPageOf(
+    ctx,
+    { name: `pipelineRuns:${direction}`, table: pipelineRuns, parent: "pipelineId", orderBy },
+    pipelineId,
+    request,
+  );
+}
+
+/** Whole seconds from start to end. As in OpenHEXA, it is 0 until the run has ended. */
+export function durationOf({ startedAt, finishedAt }: PipelineRun): number {
+  return startedAt && finishedAt ? Math.round((finishedAt.getTime() - startedAt.getTime()) / 1000) : 0;
+}
