@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { LIFETIMES } from "../../contracts/limits.ts";
 import { requireRole, requireRow, requireUserId, requireWorkspace } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
+import { commit } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
@@ -10,6 +11,7 @@ import type { InviteWorkspaceMemberInput } from "../../core/resolver-types.gener
 import { newSecret } from "../../core/tokens.ts";
 import { users } from "../identity/tables.ts";
 import { canonicalEmail } from "../identity/users.ts";
+import { holdRole } from "./reach.ts";
 import { type Invitation, invitations, memberships } from "./tables.ts";
 
 const Email = v.pipe(v.string(), v.maxLength(254), v.rfcEmail());
@@ -45,7 +47,7 @@ export async function invite(
     updatedAt: sql`now()`,
     expiresAt: sql`now() + make_interval(secs => ${LIFETIMES.invitation})`,
   };
-  await ctx.db
+  const save = ctx.db
     .insert(invitations)
     .values({ workspaceId: workspace.id, email, ...offer })
     .onConflictDoUpdate({
@@ -53,6 +55,7 @@ export async function invite(
       targetWhere: sql`status = 'PENDING'`,
       set: offer,
     });
+  await commit(ctx, [...holdRole(ctx, workspace.id, "ADMIN"), save]);
   // In the fragment, the token stays out of request logs.
   return { invitationToken: secret, invitationUrl: `${ctx.config.hosts.consoleOrigin}/invitation#${secret}` };
 }

@@ -6,8 +6,8 @@ import { commit, isAnyOf, refuseIf, type Statement } from "../../core/database.t
 import { Refusal } from "../../core/errors.ts";
 import { batched, loadRow } from "../../core/loaders.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
-import { setReach } from "./reach.ts";
-import { invitations, type Membership, memberships, workspaces, workspaceTokens } from "./tables.ts";
+import { holdRole, setReach } from "./reach.ts";
+import { invitations, type Membership, memberships, workspaceTokens } from "./tables.ts";
 
 const noSuchMember = (): Refusal => new Refusal("MEMBERSHIP_NOT_FOUND", "There is no such member in your workspaces.");
 
@@ -28,11 +28,6 @@ export async function ownMembership(ctx: Context, workspaceId: string): Promise<
     return new Map((await ctx.db.select().from(memberships).where(own)).map((row) => [row.workspaceId, row]));
   });
   return membership ?? null;
-}
-
-/** Makes changes to one workspace's members take turns, or two admins could each demote the other. */
-function lockMembers({ db }: Context, workspaceId: string): Statement {
-  return db.select({ id: workspaces.id }).from(workspaces).where(eq(workspaces.id, workspaceId)).for("no key update");
 }
 
 function keepOneAdmin(ctx: Context, workspaceId: string): Statement {
@@ -59,8 +54,8 @@ function followOwnChange(ctx: Context, { workspaceId, userId }: Membership, role
 
 export async function changeRole(ctx: Context, membershipId: string, role: Role): Promise<Membership> {
   const member = requireRow(ctx, await loadRow(ctx, memberships, membershipId), "ADMIN", noSuchMember());
-  const [, [changed]] = await commit(ctx, [
-    lockMembers(ctx, member.workspaceId),
+  const [, , [changed]] = await commit(ctx, [
+    ...holdRole(ctx, member.workspaceId, "ADMIN"),
     ctx.db.update(memberships).set({ role, updatedAt: sql`now()` }).where(eq(memberships.id, member.id)).returning(),
     keepOneAdmin(ctx, member.workspaceId),
     ...(role === "ADMIN" ? [] : [withdrawInvitationsOf(ctx, member)]),
@@ -73,9 +68,10 @@ export async function changeRole(ctx: Context, membershipId: string, role: Role)
 export async function removeMember(ctx: Context, membershipId: string): Promise<void> {
   const member = requireRow(ctx, await loadRow(ctx, memberships, membershipId), "VIEWER", noSuchMember());
   const { workspaceId, userId } = member;
-  if (userId !== ctx.caller.userId) requireRole(ctx, workspaceId, "ADMIN");
+  const needed = userId === ctx.caller.userId ? "VIEWER" : "ADMIN";
+  requireRole(ctx, workspaceId, needed);
   await commit(ctx, [
-    lockMembers(ctx, workspaceId),
+    ...holdRole(ctx, workspaceId, needed),
     ctx.db.delete(memberships).where(eq(memberships.id, member.id)),
     keepOneAdmin(ctx, workspaceId),
     withdrawInvitationsOf(ctx, member),

@@ -1,7 +1,10 @@
-import { type SQL, sql } from "drizzle-orm";
+import { and, eq, notExists, type SQL, sql } from "drizzle-orm";
 import type { PgColumn } from "drizzle-orm/pg-core";
-import type { Role, WorkspaceAccess } from "../../core/caller.ts";
+import { requireUserId } from "../../core/access.ts";
+import { ROLES, type Role, type WorkspaceAccess } from "../../core/caller.ts";
 import type { Context } from "../../core/context.ts";
+import { isAnyOf, refuseIf, type Statement } from "../../core/database.ts";
+import { Refusal } from "../../core/errors.ts";
 import { users } from "../identity/tables.ts";
 import { memberships, workspaces } from "./tables.ts";
 
@@ -25,6 +28,23 @@ export function reachableWorkspaces(only?: PgColumn): SQL<WorkspaceAccess[]> {
     from ${memberships} join ${workspaces} on ${workspaces.id} = ${memberships.workspaceId}
     where not ${users.isAdmin} and ${memberships.userId} = ${users.id} and ${confined}
   ) as reach)`;
+}
+
+/**
+ * Opens a transaction that changes who may enter a workspace. Such changes take turns, and each reads its caller's
+ * role afresh: a request knows only the role it began with, so a dismissed admin could let themselves back in.
+ */
+export function holdRole(ctx: Context, workspaceId: string, needed: Role): [Statement, Statement] {
+  const { db } = ctx;
+  const holder = db
+    .select({ id: users.id })
+    .from(users)
+    .innerJoin(workspaces, eq(workspaces.id, workspaceId))
+    .where(and(eq(users.id, requireUserId(ctx)), isAnyOf(roleIn(workspaces.id), ROLES.slice(ROLES.indexOf(needed)))));
+  return [
+    db.select({ id: workspaces.id }).from(workspaces).where(eq(workspaces.id, workspaceId)).for("no key update"),
+    refuseIf(ctx, notExists(holder), new Refusal("PERMISSION_DENIED", "Your role changed a moment ago. Reload.")),
+  ];
 }
 
 /** Keeps the rest of a request in step with a change that it made to its own caller's rights. */

@@ -8,12 +8,14 @@ import {
   requireWorkspace,
 } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
+import { commit } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { GenerateWorkspaceTokenInput } from "../../core/resolver-types.generated.ts";
 import { cleanName } from "../../core/text.ts";
 import { newSecret } from "../../core/tokens.ts";
+import { holdRole } from "./reach.ts";
 import { type WorkspaceToken, workspaceTokens } from "./tables.ts";
 
 /** Lets people and secret scanners recognise a token. */
@@ -28,7 +30,10 @@ export async function generateToken(
   const name = input.name ? cleanName(input.name) : null;
   const { secret, hash } = newSecret(TOKEN_PREFIX);
   const id = crypto.randomUUID();
-  await ctx.db.insert(workspaceTokens).values({ id, workspaceId: workspace.id, userId, name, tokenHash: hash });
+  await commit(ctx, [
+    ...holdRole(ctx, workspace.id, "EDITOR"),
+    ctx.db.insert(workspaceTokens).values({ id, workspaceId: workspace.id, userId, name, tokenHash: hash }),
+  ]);
   return { id, token: secret };
 }
 

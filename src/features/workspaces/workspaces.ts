@@ -9,7 +9,7 @@ import { type Page, type PageRequest, pageOf } from "../../core/paging.ts";
 import type { CreateWorkspaceInput, UpdateWorkspaceInput } from "../../core/resolver-types.generated.ts";
 import { discard, sweepDiscarded } from "../../core/storage.ts";
 import { cleanDescription, cleanName, slugTaken, toSlug, withFreeSlug } from "../../core/text.ts";
-import { setReach } from "./reach.ts";
+import { holdRole, setReach } from "./reach.ts";
 import { memberships, type Workspace, workspaces } from "./tables.ts";
 
 const SLUG_LENGTH = 63;
@@ -87,7 +87,11 @@ export async function updateWorkspace(ctx: Context, input: UpdateWorkspaceInput)
 export async function deleteWorkspace(ctx: Context, slug: string): Promise<void> {
   const { id } = requireWorkspace(ctx, slug, "ADMIN");
   requireSession(ctx);
-  await commit(ctx, [ctx.db.delete(workspaces).where(eq(workspaces.id, id)), discard(ctx, workspacePrefix(id))]);
+  await commit(ctx, [
+    ...holdRole(ctx, id, "ADMIN"),
+    ctx.db.delete(workspaces).where(eq(workspaces.id, id)),
+    discard(ctx, workspacePrefix(id)),
+  ]);
   setReach(ctx, id, undefined);
   ctx.defer(sweepDiscarded(ctx));
 }
