@@ -18,6 +18,7 @@ export default defineConfig({
         test: {
           name: "e2e",
           include: ["test/**/*.test.ts"],
+          exclude: ["test/openhexa-examples/**"],
           globalSetup: "test/support/global-setup.ts",
           // One file at a time, so that a test's count of database round trips is its own.
           fileParallelism: false,

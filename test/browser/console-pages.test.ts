@@ -1,0 +1,67 @@
+import { expect, onTestFinished, test } from "vitest";
+import { CONSOLE_PATHS } from "../../src/contracts/console-paths.ts";
+import { expectAccessible, expectText, useBrowser, watchPolicy } from "../support/browser.ts";
+import { anonymous, consoleUrl, createWorkspace, request, startOwnStack } from "../support/index.ts";
+
+const newPage = useBrowser();
+const NAVIGATION = { headers: { accept: "text/html" } };
+
+test.each([...CONSOLE_PATHS, "/playground"])("%s runs only its own scripts, and cannot be framed", async (path) => {
+  const { status, headers } = await anonymous().fetch(path, NAVIGATION);
+  expect(status).toBe(200);
+  expect(headers.get("content-security-policy").split("; ")).toEqual(
+    expect.arrayContaining(["default-src 'none'", "script-src 'self'", "frame-ancestors 'none'"]),
+  );
+  expect(headers.get("x-content-type-options")).toBe("nosniff");
+});
+
+test("the console's script is revalidated, not sent again", async () => {
+  const { headers } = await anonymous().fetch("/console/main.js");
+  expect(headers.get("cache-control")).toBe("no-cache");
+  const again = await anonymous().fetch("/console/main.js", { headers: { "if-none-match": headers.get("etag") } });
+  expect(again.status).toBe(304);
+});
+
+test.each(["localhost", "127.0.0.1"])("a page asked of %s moves to the console's host", async (host) => {
+  const response = await request(`http://${host}:${new URL(consoleUrl()).port}/login?next=%2Faccount`, NAVIGATION);
+  expect([response.status, response.headers.get("location")]).toEqual([302, `${consoleUrl()}/login?next=%2Faccount`]);
+});
+
+test("an unknown address is a 404 page with a way home", async () => {
+  const page = await newPage();
+  expect((await page.goto("/no/such/page")).status()).toBe(404);
+  await expectText(page, "h1", "Page not found");
+  await expectAccessible(page);
+  await page.getByRole("link", { name: "Go to your webapps" }).click();
+  await expectText(page, "h1", "Sign in");
+  expect((await anonymous().fetch("/console/missing.js")).status).toBe(404);
+});
+
+test("the playground runs a query as the viewer, and asks no other host for anything", async () => {
+  const workspace = await createWorkspace();
+  const page = await newPage(workspace.viewer);
+  const violations = watchPolicy(page);
+  const origins = new Set();
+  page.context().on("request", (sent) => sent.url().startsWith("data:") || origins.add(new URL(sent.url()).origin));
+  await page.goto("/playground");
+  await page.locator(".graphiql-query-editor .CodeMirror").waitFor();
+  await page.getByRole("button", { name: /Execute query/ }).click();
+  await expectText(page, ".result-window", workspace.slug);
+  await page.getByRole("button", { name: /Documentation Explorer/ }).click();
+  await expectText(page, ".graphiql-doc-explorer", "Mutation");
+  expect([...origins]).toEqual([consoleUrl()]);
+  expect(violations).toEqual([]);
+});
+
+test("a setting turns the playground off, files and all", async () => {
+  const stack = await startOwnStack({ VERANDA_PLAYGROUND: "false" });
+  onTestFinished(stack.stop);
+  const paths = [
+    "/playground",
+    "/playground/index.html",
+    "/playground/graphiql.js",
+    "/console/..%2Fplayground%2Fstart.js",
+  ];
+  for (const path of paths) expect((await stack.anonymous().fetch(path, NAVIGATION)).status, path).toBe(404);
+  expect((await stack.anonymous().fetch("/login", NAVIGATION)).status).toBe(200);
+});
