@@ -22,8 +22,12 @@ export function presentErrors(errors: readonly GraphQLError[], requestId: string
     const place = { nodes: error.nodes, source: error.source, positions: error.positions, path: error.path };
     const cause = causeOf(error) ?? (error.path ? error : undefined);
     if (!cause) {
-      const { code, http } = error.extensions;
-      const extensions = { code: OWN_CODES.includes(code) ? code : "VALIDATION_ERROR", http };
+      const { code, http, originalError } = error.extensions;
+      // Yoga marks a body that is no JSON with `originalError`. That is a 400 whatever the client accepts.
+      const extensions = {
+        code: OWN_CODES.includes(code) ? code : "VALIDATION_ERROR",
+        http: originalError ? { status: 400 } : http,
+      };
       return new GraphQLError(error.message, { ...place, extensions });
     }
     const refusal = disclosed.get(cause) ?? disclose(cause, requestId);

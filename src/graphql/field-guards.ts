@@ -4,7 +4,6 @@ import {
   type GraphQLSchema,
   getNamedType,
   isCompositeType,
-  isIntrospectionType,
   isObjectType,
 } from "graphql";
 import { accessTo } from "../core/access.ts";
@@ -25,10 +24,10 @@ export function closeForeignWorkspaces(schema: GraphQLSchema): void {
   }
 }
 
-/** Charges each object of a reply to its budget. Once that is spent, fields stop fetching. */
+/** Charges each object of a reply to its budget, introspection's too. Once that is spent, fields stop fetching. */
 export function countReplyNodes(schema: GraphQLSchema): void {
-  const types = Object.values(schema.getTypeMap()).filter((type) => !isIntrospectionType(type));
-  for (const field of types.filter(isObjectType).flatMap((type) => Object.values(type.getFields()))) {
+  const types = Object.values(schema.getTypeMap()).filter(isObjectType);
+  for (const field of types.flatMap((type) => Object.values(type.getFields()))) {
     if (!isCompositeType(getNamedType(field.type))) continue;
     const resolve = field.resolve ?? defaultFieldResolver;
     field.resolve = (source, args, ctx: Context, info) => {

@@ -19,18 +19,35 @@ const yoga = createYoga<Context>({
   requestId: false,
   // `useErrorCodes` masks them.
   maskedErrors: false,
-  maxRequestBodySize: LIMITS.graphqlBodyBytes,
+  // `bounded` names the limit, and leaves a body of known length unwrapped.
+  maxRequestBodySize: false,
   plugins: [useQueryLimits, useScopeGate, useErrorCodes],
 });
 
+function checkSize(bytes: number): void {
+  if (bytes <= LIMITS.graphqlBodyBytes) return;
+  const message = `A GraphQL request holds at most ${formatBytes(LIMITS.graphqlBodyBytes)}. Send large files through an upload URL, or with "veranda deploy".`;
+  throw new Refusal("LIMIT_EXCEEDED", message, { status: 413 });
+}
+
+async function bounded(request: Request): Promise<Request> {
+  const declared = request.headers.get("content-length");
+  checkSize(Number(declared));
+  if (declared !== null || !request.body) return request;
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
+  let bytes = 0;
+  for await (const chunk of request.body) {
+    bytes += chunk.length;
+    checkSize(bytes);
+    chunks.push(chunk);
+  }
+  return new Request(request, { body: new Blob(chunks) });
+}
+
 /** Answers a GraphQL request, on either kind of host, for a caller whose credentials and Origin are checked. */
 export async function answerGraphql(services: Services, caller: Caller, request: Request): Promise<Response> {
-  if (Number(request.headers.get("content-length")) > LIMITS.graphqlBodyBytes) {
-    const message = `A GraphQL request holds at most ${formatBytes(LIMITS.graphqlBodyBytes)}. Send large files through an upload URL, or with "veranda deploy".`;
-    throw new Refusal("LIMIT_EXCEEDED", message, { status: 413 });
-  }
   const ctx = createContext(services, caller, request);
-  const response = await yoga.fetch(request, ctx);
+  const response = await yoga.fetch(await bounded(request), ctx);
   response.headers.set("cache-control", "no-store");
   response.headers.set("x-request-id", services.requestId);
   for (const cookie of ctx.exchange.cookies) response.headers.append("set-cookie", cookie);

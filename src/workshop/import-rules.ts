@@ -1,0 +1,34 @@
+/** For each part of the project, the others that it may import. */
+const MAY_IMPORT: Record<string, string[]> = {
+  "workers/api/": ["src/graphql/", "src/features/", "src/core/", "src/contracts/"],
+  "src/graphql/": ["src/features/", "src/core/", "src/contracts/"],
+  "src/features/": ["src/core/", "src/contracts/"],
+  "src/core/": ["src/contracts/"],
+  "src/contracts/": [],
+  "workers/edge/": ["src/contracts/"],
+  "orchestrator-agent/": ["src/contracts/"],
+  "src/cli/": ["src/contracts/", "package.json"],
+  "src/console/": ["src/contracts/"],
+  "src/workshop/": ["src/contracts/"],
+};
+
+/** The edge is on every page's path, and holds no database secret. */
+const NOT_ON_THE_EDGE = /^(graphql|drizzle-orm|@neondatabase\/|pg$)/;
+
+/**
+ * Why a source file may not import this, if it may not.
+ *
+ * @param target A path from the project's root, or a package's name.
+ */
+export function importProblem(file: string, target: string, isPackage: boolean): string | undefined {
+  const part = Object.keys(MAY_IMPORT).find((prefix) => file.startsWith(prefix));
+  if (!part) return "it is in no known part: add its folder to src/workshop/import-rules.ts";
+  if (isPackage) {
+    const reachesEdge = part === "workers/edge/" || part === "src/contracts/";
+    return reachesEdge && NOT_ON_THE_EDGE.test(target)
+      ? "the edge has no GraphQL library or database driver"
+      : undefined;
+  }
+  const allowed = [part, ...(MAY_IMPORT[part] ?? [])];
+  return allowed.some((prefix) => target.startsWith(prefix)) ? undefined : `${part} imports only from ${allowed.join(", ")}`;
+}

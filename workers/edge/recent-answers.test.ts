@@ -1,0 +1,51 @@
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { RecentAnswers } from "./recent-answers.ts";
+
+beforeEach(() => vi.useFakeTimers());
+afterEach(() => vi.useRealTimers());
+
+function cache(maxBytes = 1000) {
+  const answers = new RecentAnswers({ maxBytes, bytesOf: () => 100, outlivesOutage: (value) => value === "public" });
+  return (ask: () => Promise<string>, key = "key") => answers.get(key, ask, { waitUntil() {} });
+}
+const says = (value: string) => async () => value;
+const fails = () => Promise.reject(new Error("down"));
+const hangs = () => new Promise<string>(() => {});
+
+test("an answer is renewed behind the response after a second", async () => {
+  const get = cache();
+  await get(says("old"));
+  expect(get(says("new"))).toBe("old");
+  await vi.advanceTimersByTimeAsync(1000);
+  expect(get(says("new"))).toBe("old");
+  await vi.advanceTimersByTimeAsync(0);
+  expect(get(fails)).toBe("new");
+});
+
+test("an answer's age counts from the question, and a slow one never replaces a later one", async () => {
+  const get = cache();
+  const slow = get(() => new Promise((resolve) => setTimeout(resolve, 2900, "slow")));
+  await vi.advanceTimersByTimeAsync(100);
+  await get(says("quick"));
+  await vi.advanceTimersByTimeAsync(2800);
+  expect([await slow, get(hangs)]).toEqual(["slow", "quick"]);
+  await vi.advanceTimersByTimeAsync(200);
+  expect(await get(says("fresh"))).toBe("fresh");
+});
+
+test.each([fails, hangs])("only a public answer outlives an outage (%#)", async (outage) => {
+  const get = cache();
+  await Promise.all([get(says("public"), "a"), get(says("private"), "b")]);
+  await vi.advanceTimersByTimeAsync(60_000);
+  const kept = get(outage, "a");
+  await vi.advanceTimersByTimeAsync(2000);
+  expect(await kept).toBe("public");
+  expect(get(outage, "a")).toBe("public");
+  await expect(get(fails, "b")).rejects.toThrow("down");
+});
+
+test("memory is bounded", async () => {
+  const get = cache(250);
+  for (const key of ["a", "b", "c"]) await get(says("old"), key);
+  expect([get(says("new"), "c"), await get(says("new"), "a")]).toEqual(["old", "new"]);
+});
