@@ -30,5 +30,7 @@ export function importProblem(file: string, target: string, isPackage: boolean):
       : undefined;
   }
   const allowed = [part, ...(MAY_IMPORT[part] ?? [])];
-  return allowed.some((prefix) => target.startsWith(prefix)) ? undefined : `${part} imports only from ${allowed.join(", ")}`;
+  return allowed.some((prefix) => target.startsWith(prefix))
+    ? undefined
+    : `${part} imports only from ${allowed.join(", ")}`;
 }

@@ -4,6 +4,7 @@ import type { Miniflare } from "miniflare";
 import { CliError, errorMessage } from "../errors.ts";
 import { buildBundles } from "./bundles.ts";
 import { applyMigrations } from "./database.ts";
+import type { Statement } from "./neon-protocol.ts";
 import { startNeonProxy } from "./neon-proxy.ts";
 import { availablePort } from "./ports.ts";
 import { startPostgres } from "./postgres.ts";
@@ -11,7 +12,7 @@ import { keptSecret } from "./secrets.ts";
 import { createMiniflare, DOMAIN, miniflareOptions, type WorkersOptions } from "./workers.ts";
 
 export interface StackOptions
-  extends Pick<WorkersOptions, "onLog" | "trustAddressHeader" | "directSockets" | "extraWorkers"> {
+  extends Pick<WorkersOptions, "onLog" | "trustAddressHeader" | "directSockets" | "extraWorkers" | "inspectorPort"> {
   /** An existing folder that no other stack is using. */
   dataDir: string;
   /** Any free port by default. */
@@ -24,7 +25,7 @@ export interface StackOptions
   cron?: boolean;
   /** Runs while the API answers but /health does not yet. */
   prepare?(stack: Stack): Promise<void>;
-  onRoundTrip?(): void;
+  onRoundTrip?(statements: Statement[]): void;
   /** Abandons the start. */
   signal?: AbortSignal;
 }

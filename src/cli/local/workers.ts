@@ -21,6 +21,8 @@ export interface WorkersOptions {
   trustAddressHeader?: boolean;
   /** Gives both Workers a socket of their own: see `Miniflare.unsafeGetDirectURL`. */
   directSockets?: boolean;
+  /** Opens the DevTools protocol on loopback, for profiles and heap sizes. */
+  inspectorPort?: number;
   /** More Workers for the same runtime. A function is given the options of Veranda's own two. */
   extraWorkers?: V4WorkerOptions[] | ((own: Record<keyof Bundles, V4WorkerOptions>) => V4WorkerOptions[]);
 }
@@ -58,6 +60,7 @@ export function miniflareOptions(bundles: Bundles, options: WorkersOptions) {
   return convertV4MiniflareOptions({
     host: LOOPBACK,
     port: 0,
+    inspectorPort: options.inspectorPort,
     cf: false,
     logRequests: false,
     telemetry: { enabled: false },
