@@ -10,7 +10,11 @@ declare module "node:buffer" {
   export interface Buffer extends Uint8Array<ArrayBuffer> {
     toString(encoding?: "base64" | "base64url" | "hex"): string;
   }
-  export const Buffer: { from(value: string | Uint8Array | ArrayBuffer, encoding?: "base64" | "base64url"): Buffer };
+  export const Buffer: {
+    from(value: string | Uint8Array | ArrayBuffer, encoding?: "base64" | "base64url"): Buffer;
+    concat(parts: readonly Uint8Array[]): Buffer;
+    byteLength(text: string): number;
+  };
 }
 
 declare module "node:crypto" {

@@ -2,6 +2,8 @@ import type { GraphQLSchema } from "graphql";
 import { createSchema } from "graphql-yoga";
 import type { Context } from "../core/context.ts";
 import type { Resolvers } from "../core/resolver-types.generated.ts";
+import { resolvers as files } from "../features/files/resolvers.ts";
+import fileTypes from "../features/files/schema.graphql";
 import { resolvers as identity } from "../features/identity/resolvers.ts";
 import identityTypes from "../features/identity/schema.graphql";
 import { resolvers as pipelines } from "../features/pipelines/resolvers.ts";
@@ -29,6 +31,7 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [workspaceTypes, workspaces],
   [webappTypes, webapps],
   [pipelineTypes, pipelines],
+  [fileTypes, files],
 ];
 
 export const schema: GraphQLSchema = createSchema<Context>({

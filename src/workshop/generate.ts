@@ -27,6 +27,10 @@ const MODELS = {
 
   Webapp: "../features/webapps/tables.ts#Webapp",
   WebappVersion: "../features/webapps/tables.ts#WebappVersion",
+
+  Bucket: "../features/workspaces/tables.ts#Workspace",
+  BucketObject: "../features/files/tables.ts#BucketObject",
+  ReadFileContentResult: "../features/files/reading.ts#ReadResult",
 };
 
 const schema = parse(printSchema(readSchema()));

@@ -1,5 +1,6 @@
 import { WorkerEntrypoint } from "cloudflare:workers";
 import type { Gateway, SignInResult, Site, ViewerStanding } from "../../src/contracts/gateway.ts";
+import { STORAGE_SUBDOMAIN } from "../../src/contracts/hosts.ts";
 import type { Env } from "../../src/core/config.ts";
 import { disclose, errorResponse } from "../../src/core/failures.ts";
 import { openServices, type Services } from "../../src/core/services.ts";
@@ -7,6 +8,7 @@ import { finishHandOff } from "../../src/features/webapps/hand-off.ts";
 import { webappCaller } from "../../src/features/webapps/proxy.ts";
 import { findSite, findVisit } from "../../src/features/webapps/sites.ts";
 import { answerGraphql } from "../../src/graphql/http.ts";
+import { storageHost } from "./storage-host.ts";
 
 /** The entry point of the edge's service binding. No route leads here. */
 export class EdgeGateway extends WorkerEntrypoint<Env> implements Gateway {
@@ -31,6 +33,7 @@ export class EdgeGateway extends WorkerEntrypoint<Env> implements Gateway {
     try {
       const services = openServices(this.env, this.ctx, requestId);
       const subdomain = services.config.hosts.subdomainOf(new URL(request.url).hostname) ?? "";
+      if (subdomain === STORAGE_SUBDOMAIN) return await storageHost.fetch(request, { services });
       return await answerGraphql(services, await webappCaller(services, subdomain, request), request);
     } catch (error) {
       return errorResponse(error, requestId);

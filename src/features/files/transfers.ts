@@ -1,0 +1,62 @@
+import { eq } from "drizzle-orm";
+import { Hono } from "hono";
+import { LIFETIMES } from "../../contracts/limits.ts";
+import { requireWorkspace } from "../../core/access.ts";
+import type { Context, RouteEnv } from "../../core/context.ts";
+import { commit } from "../../core/database.ts";
+import type { PrepareObjectDownloadInput, PrepareObjectUploadInput } from "../../core/resolver-types.generated.ts";
+import { uploadSize } from "../../core/uploads.ts";
+import type { NewObject } from "./changes.ts";
+import { contentTypeOf } from "./content-types.ts";
+import { deliver } from "./delivery.ts";
+import { requireFilePath } from "./keys.ts";
+import { requireFile } from "./objects.ts";
+import { SignedUrl } from "./signed-urls.ts";
+import { openStored } from "./stored.ts";
+import { bucketObjects } from "./tables.ts";
+import { stillMayUpload, type Uploader, uploaderOf } from "./uploader.ts";
+import { type Place, roomForFile, saveFile } from "./writing.ts";
+
+export interface UploadTarget {
+  uploadUrl: string;
+  headers: Record<string, string>;
+}
+
+const downloads = new SignedUrl<{ id: string; attachment: boolean }>("file-downloads", LIFETIMES.downloadUrl);
+const uploads = new SignedUrl<Place & { contentType: string; by: Uploader }>("file-uploads", LIFETIMES.uploadUrl);
+
+export async function prepareDownload(ctx: Context, input: PrepareObjectDownloadInput): Promise<string> {
+  const { id, path } = await requireFile(ctx, input.workspaceSlug, input.objectKey);
+  return downloads.sign(ctx.config, { id, attachment: input.forceAttachment ?? true }, path);
+}
+
+export async function prepareUpload(ctx: Context, input: PrepareObjectUploadInput): Promise<UploadTarget> {
+  const { id: workspaceId } = requireWorkspace(ctx, input.workspaceSlug, "EDITOR");
+  const place = { workspaceId, path: requireFilePath(input.objectKey) };
+  const contentType = contentTypeOf(place.path, input.contentType);
+  await commit(ctx, roomForFile(ctx, place));
+  const uploadUrl = await uploads.sign(ctx.config, { ...place, contentType, by: uploaderOf(ctx) }, place.path);
+  return { uploadUrl, headers: { "Content-Type": contentType } };
+}
+
+/** A PUT's content, still unread. */
+export function uploadedContent(request: Request): { size: number; body: NewObject["body"] } {
+  const size = uploadSize(request);
+  return { size, body: size > 0 && request.body ? request.body : new Uint8Array() };
+}
+
+/** On the storage host. */
+export const fileTransfers = new Hono<RouteEnv>()
+  .get(downloads.route, async ({ var: { services }, req }) => {
+    const { id, attachment } = await downloads.verify(services.config, req.param("token"));
+    return openStored(
+      async () => (await services.db.select().from(bucketObjects).where(eq(bucketObjects.id, id)))[0],
+      (file) => deliver(services.bucket, req.raw, file, attachment),
+    );
+  })
+  .put(uploads.route, async ({ var: { services }, req }) => {
+    const { workspaceId, path, contentType, by } = await uploads.verify(services.config, req.param("token"));
+    const file = { workspaceId, path, contentType, ...uploadedContent(req.raw) };
+    await saveFile(services, file, [stillMayUpload(services, by, workspaceId, "FILES_WRITE")]);
+    return new Response(null, { status: 201 });
+  });
