@@ -8,13 +8,14 @@ export interface Notice {
   link?: { label: string; href: string };
 }
 
+/** The look of the console's sign-in page, which a viewer sees just before or after these. */
 const STYLE = `
-:root { color-scheme: light dark; font: 16px/1.55 system-ui, sans-serif }
-body { display: grid; place-items: center; min-height: 90vh; margin: 0; background: light-dark(#f6f5f1, #141917); color: light-dark(#1d2522, #e7ebe8) }
-main { max-width: 30rem; padding: 1.5rem; overflow-wrap: anywhere }
-h1 { margin: .25rem 0 .5rem; font-size: 1.6rem; line-height: 1.25 }
-p { margin: 0 0 1.5rem } p, small { color: light-dark(#55615c, #a3aea9) }
-a { display: inline-block; padding: .55rem 1rem; border-radius: .5rem; background: #17694f; color: #fff; font-weight: 600; text-decoration: none }`;
+:root { color-scheme: light dark; font: 15px/1.5 Inter, system-ui, sans-serif; color: light-dark(#1a2220, #e9efec) }
+body { margin: 0; padding: clamp(2rem, 18vh, 11rem) 1rem 2rem; background: radial-gradient(60rem 26rem at top, light-dark(#e1f1ec, #173830), transparent) 0 0 / 100% 100vh no-repeat light-dark(#f6f6f2, #101514) }
+main { max-width: 23rem; margin: auto; padding: clamp(1.25rem, 6vw, 2rem); border: 1px solid light-dark(#e1e2da, #2d3835); border-radius: 1rem; background: light-dark(#fff, #19201e); box-shadow: 0 .8rem 2.4rem #0000000f; overflow-wrap: anywhere }
+h1 { margin: .4rem 0; font-size: 1.6rem; line-height: 1.25; letter-spacing: -.02em }
+p { margin: 0 } p, small { color: light-dark(#59635f, #a0aea9) }
+a { display: block; margin-top: 1.2rem; padding: .7rem 1rem; border-radius: .6rem; background: light-dark(#17695a, #6fd3ba); color: light-dark(#fff, #19201e); font-weight: 600; text-align: center; text-decoration: none }`;
 
 /** A page for a person who did not get what they asked for. It is never cached. */
 export function noticePage({ status, title, text, link }: Notice, headers: Record<string, string> = {}): Response {

@@ -27,6 +27,7 @@ await build({
   entryPoints: [join(source, "main.tsx"), join(source, "main.css")],
   outdir: join(target, "console"),
   tsconfig: join(root, "tsconfig.browser.json"),
+  loader: { ".svg": "dataurl" },
   bundle: true,
   minify: true,
   format: "esm",

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
 import { CONSOLE_PATHS } from "../../src/contracts/console-paths.ts";
 import { expectAccessible, expectText, useBrowser, watchPolicy } from "../support/browser.ts";
-import { anonymous, consoleUrl, createWorkspace, request, startOwnStack } from "../support/index.ts";
+import { anonymous, consoleUrl, createWorkspace, publish, request, startOwnStack } from "../support/index.ts";
 
 const newPage = useBrowser();
 const NAVIGATION = { headers: { accept: "text/html" } };
@@ -53,8 +53,8 @@ test("the playground runs a query as the viewer, and asks no other host for anyt
   expect(violations).toEqual([]);
 });
 
-test("a setting turns the playground off, files and all", async () => {
-  const stack = await startOwnStack({ VERANDA_PLAYGROUND: "false" });
+test("a setting turns the playground off, files and all, in any letter case", async () => {
+  const stack = await startOwnStack({ VERANDA_PLAYGROUND: "False" });
   onTestFinished(stack.stop);
   const paths = [
     "/playground",
@@ -64,4 +64,13 @@ test("a setting turns the playground off, files and all", async () => {
   ];
   for (const path of paths) expect((await stack.anonymous().fetch(path, NAVIGATION)).status, path).toBe(404);
   expect((await stack.anonymous().fetch("/login", NAVIGATION)).status).toBe(200);
+});
+
+test("the edge's 404 page is readable, and leads back to the webapp", async () => {
+  const webapp = await publish(await createWorkspace(), { "index.html": "<h1>Inside</h1>" }, { isPublic: true });
+  const page = await newPage();
+  expect((await page.goto(new URL(`/${"long-".repeat(30)}.html`, webapp.url).href)).status()).toBe(404);
+  await expectAccessible(page);
+  await page.getByRole("link").click();
+  await page.getByRole("heading", { name: "Inside" }).waitFor();
 });

@@ -28,14 +28,13 @@ async function expectJoined(page) {
   await expectText(page, "main", "Team board");
 }
 
-test("a newcomer registers, and the link then stops working", async () => {
+test("a newcomer with one name registers, and the link then stops working", async () => {
   const { link, email } = await invite();
   const page = await newPage();
   await page.goto(link);
   await expectText(page, "main", /Join <i>Field<\/i> team\s+Test User invites you as an editor/);
   expect(await page.getByLabel("Email").inputValue()).toBe(email);
-  await page.getByLabel("First name").fill("New");
-  await page.getByLabel("Last name").fill("Editor");
+  await page.getByLabel("First name").fill("Newcomer");
   await page.getByLabel("Password").fill(PASSWORD);
   await page.getByLabel("Repeat it").fill("something else");
   await page.getByRole("button", { name: "Create account and join" }).click();
@@ -46,7 +45,7 @@ test("a newcomer registers, and the link then stops working", async () => {
   await page.getByRole("button", { name: "Create account and join" }).click();
   await expectJoined(page);
   const { me } = await (await signIn(email, PASSWORD)).gql("{ me { user { displayName } } }");
-  expect(me.user.displayName).toBe("New Editor");
+  expect(me.user.displayName).toBe("Newcomer");
 
   await page.goto(link);
   await expectText(page, "h1", "This link no longer works");

@@ -1,9 +1,8 @@
 import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { CONSOLE_PATHS } from "../../src/contracts/console-paths.ts";
+import type { RouteEnv } from "../../src/core/context.ts";
 
-interface ConsoleEnv {
-  Bindings: { ASSETS: Fetcher; VERANDA_CONSOLE_URL: string; VERANDA_PLAYGROUND?: string | boolean };
-}
+type ConsoleEnv = RouteEnv & { Bindings: { ASSETS: Fetcher } };
 
 const SHARED_POLICY =
   "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self' data:; " +
@@ -42,13 +41,13 @@ async function notFound(c: Context<ConsoleEnv>): Promise<Response> {
 
 /** The API also answers on other names, such as localhost, but the session's cookie belongs to one host. */
 const onConsoleHost: MiddlewareHandler<ConsoleEnv> = async (c, next) => {
-  const home = new URL(c.env.VERANDA_CONSOLE_URL);
+  const home = new URL(c.var.services.config.hosts.consoleOrigin);
   const { host, pathname, search } = new URL(c.req.url);
   return host === home.host ? next() : c.redirect(home.origin + pathname + search);
 };
 
 const ifPlaygroundIsOn: MiddlewareHandler<ConsoleEnv> = async (c, next) =>
-  String(c.env.VERANDA_PLAYGROUND) === "false" ? notFound(c) : next();
+  c.var.services.config.playground ? next() : notFound(c);
 
 /** Mounted last: it answers every GET that no other route took. */
 export const consolePages = new Hono<ConsoleEnv>()

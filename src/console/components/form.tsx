@@ -48,9 +48,10 @@ interface FieldProps {
   /** A value that cannot be changed. */
   fixed?: string;
   focus?: boolean;
+  optional?: boolean;
 }
 
-export function Field({ label, hint, fixed, focus, type, ...input }: FieldProps) {
+export function Field({ label, hint, fixed, focus, optional, type, ...input }: FieldProps) {
   const id = useId();
   const element = useRef<HTMLInputElement>(null);
   // Browsers honour `autofocus` only once a page, and not on a page with a fragment.
@@ -65,7 +66,7 @@ export function Field({ label, hint, fixed, focus, type, ...input }: FieldProps)
         {...kind}
         id={id}
         ref={element}
-        required
+        required={!optional}
         readOnly={fixed !== undefined}
         defaultValue={fixed}
         aria-describedby={hint && `${id}-hint`}

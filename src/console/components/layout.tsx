@@ -10,7 +10,6 @@ interface Titled {
 export function Brand() {
   return (
     <a class="brand" href="/">
-      <img src="/console/icon.svg" alt="" width="28" height="28" />
       Veranda
     </a>
   );

@@ -38,7 +38,7 @@ export function RegisterForm({ token, email }: Invited) {
       <Field label="Email" name="email" type="email" autoComplete="username" fixed={email} />
       <div class="pair">
         <Field label="First name" name="firstName" autoComplete="given-name" />
-        <Field label="Last name" name="lastName" autoComplete="family-name" />
+        <Field label="Last name" name="lastName" autoComplete="family-name" optional />
       </div>
       <NewPasswordFields label="Password" />
     </Form>

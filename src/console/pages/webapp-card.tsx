@@ -34,8 +34,8 @@ export function WebappCard({ webapp }: { webapp: Webapp }) {
           </h3>
           <p class="host muted">{new URL(url).host}</p>
         </div>
+        {description && <p class="description">{description}</p>}
       </div>
-      <p class="description">{description}</p>
       <p class="spread">
         {isPublic ? <Badge tone="warning">Public</Badge> : <Badge>Private</Badge>}
         <small>Updated {formatDate(updatedAt)}</small>

@@ -36,7 +36,9 @@ function NoWebapps() {
   return (
     <Empty title="No webapps yet">
       <p class="muted">An editor publishes any folder that holds an index.html with one command:</p>
-      <code class="command">npx veranda deploy ./my-site --name "My site" --scope USER_READ</code>
+      <code class="command">
+        <span>npx veranda deploy ./my-site</span> <span>--name "My site"</span> <span>--scope USER_READ</span>
+      </code>
       <p class="muted">Expecting to see one? Ask its workspace's admin for an invitation.</p>
     </Empty>
   );

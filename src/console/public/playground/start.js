@@ -1,7 +1,7 @@
 const { React, ReactDOM, GraphiQL } = window;
 
-const defaultQuery = `# Requests run as you. If "user" is null, sign in at
-# ${location.origin}/login?next=/playground
+const defaultQuery = `# Requests run as you.
+# If "user" is null, sign in at /login.
 {
   me {
     user {
