@@ -68,8 +68,9 @@ export function describeContent(bytes: Uint8Array, includeBinary: boolean): File
 const LANGUAGES = new Map(Object.entries({ py: "python", r: "r", ts: "typescript", tsx: "typescript", toml: "toml" }));
 
 function languageOf(path: string): string | null {
-  const known = LANGUAGES.get(path.slice(path.lastIndexOf(".") + 1).toLowerCase());
-  return known ?? /(?:javascript|json|html|css|xml|markdown|yaml|sql|csv)$/.exec(mime.getType(path) ?? "")?.[0] ?? null;
+  const extension = /\.(\w+)$/.exec(path)?.[1]?.toLowerCase() ?? "";
+  const fromType = /(?:javascript|json|html|css|xml|markdown|yaml|sql|csv)$/.exec(mime.getType(extension) ?? "")?.[0];
+  return LANGUAGES.get(extension) ?? fromType ?? null;
 }
 
 /** The files with the folders that hold them, by path. */
