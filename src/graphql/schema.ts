@@ -2,6 +2,8 @@ import type { GraphQLSchema } from "graphql";
 import { createSchema } from "graphql-yoga";
 import type { Context } from "../core/context.ts";
 import type { Resolvers } from "../core/resolver-types.generated.ts";
+import { resolvers as datasets } from "../features/datasets/resolvers.ts";
+import datasetTypes from "../features/datasets/schema.graphql";
 import { resolvers as files } from "../features/files/resolvers.ts";
 import fileTypes from "../features/files/schema.graphql";
 import { resolvers as identity } from "../features/identity/resolvers.ts";
@@ -32,6 +34,7 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [webappTypes, webapps],
   [pipelineTypes, pipelines],
   [fileTypes, files],
+  [datasetTypes, datasets],
 ];
 
 export const schema: GraphQLSchema = createSchema<Context>({

@@ -31,6 +31,11 @@ const MODELS = {
   Bucket: "../features/workspaces/tables.ts#Workspace",
   BucketObject: "../features/files/tables.ts#BucketObject",
   ReadFileContentResult: "../features/files/reading.ts#ReadResult",
+
+  Dataset: "../features/datasets/tables.ts#Dataset",
+  DatasetLink: "../features/datasets/tables.ts#DatasetLink",
+  DatasetVersion: "../features/datasets/tables.ts#DatasetVersion",
+  DatasetVersionFile: "../features/datasets/tables.ts#DatasetFile",
 };
 
 const schema = parse(printSchema(readSchema()));

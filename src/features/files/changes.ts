@@ -64,12 +64,12 @@ async function putAll({ bucket, requestId }: Services, objects: NewObject[]): Pr
   if (failures.length === 0) return;
   log("warn", "Storing a file failed", { requestId, ...describeError(failures[0]) });
   const message = "The content did not reach the storage whole, and nothing was changed. Send it again.";
-  throw new Refusal("FILE_UPLOAD_FAILED", message, { status: 503 });
+  throw new Refusal("FILE_UPLOAD_FAILED", message);
 }
 
 function claim(services: Services, arePending: SQL, count: number): Statement[] {
   const held = services.db.select().from(pendingObjects).where(arePending).for("update");
-  const tooSlow = new Refusal("FILE_UPLOAD_FAILED", "The upload took over a day. Send it again.", { status: 408 });
+  const tooSlow = new Refusal("FILE_UPLOAD_FAILED", "The upload took over a day. Send it again.");
   return [
     refuseIf(services, sql`(select count(*) from ${held} as held) < ${count}`, tooSlow),
     services.db.delete(pendingObjects).where(arePending),

@@ -41,7 +41,7 @@ function among(workspaceId: string, paths: string[], type?: BucketObject["type"]
 
 function refuseAny(services: Services, where: SQL | undefined, code: string, message: string): Statement {
   const rows = services.db.select().from(bucketObjects).where(where);
-  return refuseIf(services, exists(rows), new Refusal(code, message, { status: 409 }));
+  return refuseIf(services, exists(rows), new Refusal(code, message));
 }
 
 function refuseFileAbove(services: Services, { workspaceId, path }: Place): Statement {
