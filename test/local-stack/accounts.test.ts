@@ -46,4 +46,9 @@ test("starts from a private folder, and as an ordinary user", async () => {
   expect(refused.stderr).toMatch(
     /^veranda: The data folder .* cannot be written \(EACCES\)\. Set VERANDA_DATA_DIR.*\n$/,
   );
+
+  // As after a start with sudo.
+  chmodSync(join(root, ".wrangler/bundles/lock"), 0o400);
+  const locked = await (await launch(join(home, "other"), options)).ended;
+  expect(locked.stderr).toMatch(/^veranda: This user may not use .*bundles\/lock\. .*sudo chown -R.*\n$/);
 }, 240_000);

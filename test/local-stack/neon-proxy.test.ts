@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { connect } from "node:net";
 import { NeonDbError, neon, neonConfig } from "@neondatabase/serverless";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { applyMigrations, withDatabase } from "../../src/cli/local/database.ts";
@@ -74,8 +76,19 @@ test("refuses a caller without the password, and a malformed request", async () 
 test("while PostgreSQL is down an error has no SQLSTATE, and queries work again once it is back", async () => {
   await stack.stopDatabase();
   await expect(sql`select 1`).rejects.toMatchObject({ code: undefined, message: expect.stringContaining("503") });
+  expect((await request(`${stack.consoleUrl()}/health`)).status).toBe(503);
   await stack.startDatabase();
+  expect((await request(`${stack.consoleUrl()}/health`)).status).toBe(200);
   expect(await sql`select 1 as one`).toEqual([{ one: 1 }]);
+});
+
+test("every port is bound to 127.0.0.1 alone", async () => {
+  const urls = [stack.consoleUrl(), stack.databaseUrl, stack.databaseEndpoint, await stack.miniflare.ready];
+  for (const port of urls.map((url) => Number(new URL(url).port))) {
+    // On Linux all of 127/8 is loopback, and a socket bound to every address would answer on this one too.
+    const socket = connect({ port, host: "127.0.0.2", signal: AbortSignal.timeout(1000) });
+    await expect(once(socket, "connect").finally(() => socket.destroy())).rejects.toThrow();
+  }
 });
 
 test("migrations that race are each applied once", async () => {

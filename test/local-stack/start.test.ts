@@ -52,8 +52,10 @@ test("npm start makes the demo, keeps data across a restart on another port, and
   expect(tree.survivors()).toEqual([]);
   expect(await deploy()).toMatchObject({ code: 4, stderr: expect.stringContaining('Run "npm start"') });
 
-  const second = await (await launch(dataDir, { env: { VERANDA_PLAYGROUND: "false" } })).ready();
-  expect(second.output.stdout).not.toContain("Password:");
+  const env = { VERANDA_PLAYGROUND: "false", VERANDA_ADMIN_PASSWORD: PASSWORD };
+  const second = await (await launch(dataDir, { env })).ready();
+  expect(second.printed("Password")).toMatch(/^as before/);
+  expect(second.output.stdout).not.toContain(password);
   expect(await (await request(`http://kept.veranda.localhost:${second.port}/`)).text()).toContain("<p>kept</p>");
   expect((await deploy()).stdout).toMatch(new RegExp(`Uploaded 0 of 1 file[^]*:${second.port}/\n$`));
   expect((await request(`${second.url}/playground`)).status).toBe(404);
@@ -71,7 +73,7 @@ test("npm start makes the demo, keeps data across a restart on another port, and
   expect((await admin.gql("{ me { user { id } } }")).me.user, "the old password's session").toBeNull();
 }, 180_000);
 
-test("a given email and password make the admin, and the password is never printed or stored", async () => {
+test("a given password is never printed or stored, and PostgreSQL and workerd come back after a crash", async () => {
   const dataDir = temporaryFolder();
   const env = { VERANDA_ADMIN_EMAIL: "Owner@Example.org", VERANDA_ADMIN_PASSWORD: PASSWORD };
   const instance = await (await launch(dataDir, { env, flags: ["--no-demo"] })).ready();
@@ -82,10 +84,14 @@ test("a given email and password make the admin, and the password is never print
   });
   expect(JSON.stringify(instance.output) + readFileSync(join(dataDir, "cli.json"))).not.toContain(PASSWORD);
 
-  const postgres = processTree(instance.child.pid).members.find(({ command }) => command.includes("bin/postgres -D"));
-  process.kill(postgres.pid, "SIGKILL");
+  const { members } = processTree(instance.child.pid);
+  process.kill(members.find(({ command }) => command.includes("bin/postgres -D")).pid, "SIGKILL");
   await eventually(() => instance.output.stderr.includes("PostgreSQL stopped unexpectedly"), 20_000);
-  await eventually(async () => expect((await owner.gql("{ me { user { id } } }")).me.user).not.toBeNull(), 20_000);
+  const isSignedIn = async () => (await owner.gql("{ me { user { id } } }")).me.user !== null;
+  await eventually(isSignedIn, 20_000);
+
+  process.kill(members.find(({ command }) => command.includes("workerd serve")).pid, "SIGKILL");
+  await eventually(isSignedIn, 20_000);
 });
 
 test("a busy port gets one line with the fix", async () => {

@@ -2,12 +2,14 @@ import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { Readable } from "node:stream";
 import pLimit from "p-limit";
+import { formatBytes, LIMITS } from "../../contracts/limits.ts";
 import type { Scope } from "../../contracts/scopes.ts";
 import type { Api } from "../api.ts";
 import { CliError, errorCode } from "../errors.ts";
 import type { SiteFile } from "./read-site.ts";
 
 const PARALLEL = 8;
+const QUERY_ALLOWANCE = 1024;
 
 /** `DeployWebappInput`, less its files. A setting that is left out keeps its value. */
 export interface WebappSettings {
@@ -37,6 +39,8 @@ export async function publishFolder(
 ) {
   const { workspaceSlug } = settings;
   const files = await pLimit(PARALLEL).map(site, async (file) => ({ ...file, sha256: await hashFile(file) }));
+  const input = { ...settings, files: files.map(({ path, sha256 }) => ({ path, sha256 })) };
+  checkListSize(input);
   const byHash = new Map(files.map((file) => [file.sha256, file]));
   const { missing } = await api.mutate<{ missing: string[] }>(
     "prepareWebappDeploy",
@@ -48,10 +52,17 @@ export async function publishFolder(
   await uploadAll(api, workspaceSlug, uploaded, onProgress);
   const { created, webapp } = await api.mutate<Deployed>(
     "deployWebapp",
-    { ...settings, files: files.map(({ path, sha256 }) => ({ path, sha256 })) },
+    input,
     "message created webapp { name url isPublic allowedOperations }",
   );
   return { ...webapp, created, uploaded };
+}
+
+/** The server would refuse it too, but only after every upload. */
+function checkListSize(input: object): void {
+  if (Buffer.byteLength(JSON.stringify(input)) + QUERY_ALLOWANCE <= LIMITS.graphqlBodyBytes) return;
+  const limit = formatBytes(LIMITS.graphqlBodyBytes);
+  throw new CliError(`The list of files is larger than ${limit}. Shorten their paths, or remove some.`);
 }
 
 async function uploadAll(

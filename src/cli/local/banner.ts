@@ -5,16 +5,21 @@ export interface Banner {
   dataDir: string;
   demoUrl?: string;
   email?: string;
-  /** Present if this start has set the admin's password. One from the environment is never printed. */
-  password?: "given" | { random: string };
+  /** What this start did about the admin's password. One from the environment is never printed. */
+  password?: keyof typeof PASSWORD_NOTES | { random: string };
 }
+
+const PASSWORD_NOTES = {
+  given: "the value of VERANDA_ADMIN_PASSWORD",
+  kept: "as before: VERANDA_ADMIN_PASSWORD counts only on a first start or a reset",
+};
 
 export function banner({ consoleUrl, dataDir, demoUrl, email, password }: Banner): string {
   const rows = {
     Console: consoleUrl,
     "Demo app": demoUrl,
     Email: email,
-    Password: password === "given" ? "the value of VERANDA_ADMIN_PASSWORD" : password?.random,
+    Password: typeof password === "string" ? PASSWORD_NOTES[password] : password?.random,
     Data: dataDir,
   };
   const lines = Object.entries(rows).flatMap(([label, value]) =>

@@ -1,3 +1,6 @@
+import { existsSync } from "node:fs";
+import { access, constants } from "node:fs/promises";
+import { dirname } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { setTimeout as sleep } from "node:timers/promises";
 
@@ -8,6 +11,8 @@ const SQLITE_BUSY = 5;
  * the kernel's: it ends with its process, so SIGKILL leaves nothing stale.
  */
 export async function takeLock(file: string, waitMs: number, signal?: AbortSignal): Promise<Disposable | undefined> {
+  // SQLite's own error would name neither the file nor the cause.
+  await access(existsSync(file) ? file : dirname(file), constants.W_OK);
   const deadline = Date.now() + waitMs;
   do {
     const database = new DatabaseSync(file);

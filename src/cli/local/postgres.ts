@@ -116,16 +116,26 @@ async function createCluster(account: PostgresAccount, { folder, durable, signal
 /** Waits until the program logs `text`, or without one, until it succeeds. */
 function logsLine(child: ChildProcess, text?: string): Promise<void> {
   return new Promise((resolve, reject) => {
-    let reason = "it gave no reason";
+    let lastLine = "it gave no reason";
+    let reason: string | undefined;
     if (child.stderr) {
       createInterface(child.stderr).on("line", (line) => {
         if (text && line.includes(text)) resolve();
+        lastLine = line.trim() || lastLine;
         reason = /(?:FATAL:|PANIC:|error:?) +(.*)/.exec(line)?.[1] ?? reason;
       });
     }
     child.once("error", reject).once("close", (code) => {
       if (code === 0 && !text) return resolve();
-      reject(new CliError(`PostgreSQL did not start: ${reason}. Mend that, or set VERANDA_DATA_DIR to a new folder.`));
+      reject(startFailure(reason ?? lastLine));
     });
   });
+}
+
+function startFailure(reason: string): CliError {
+  // As in a container run with an arbitrary user id.
+  const fix = reason.includes("could not look up effective user ID")
+    ? "Add that user to /etc/passwd, or start as another user."
+    : "Mend that, or set VERANDA_DATA_DIR to a new folder.";
+  return new CliError(`PostgreSQL did not start: ${reason}. ${fix}`);
 }

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { join } from "node:path";
+import { CliError, errorCode } from "../errors.ts";
 import { whenOrphaned } from "../launcher/processes.js";
 import { readLocalConnection, writeLocalConnection } from "../local-connection.ts";
 import { printable } from "../terminal.ts";
@@ -44,7 +45,7 @@ export async function start(flags: StartFlags): Promise<void> {
     else if (!signal.aborted) await once(signal, "abort");
   } catch (error) {
     // Ctrl-C reaches the children too, and the step that was waiting on one then fails.
-    if (!signal.aborted) throw error;
+    if (!signal.aborted) throw withOwnershipFix(error);
   } finally {
     await running.disposeAsync();
   }
@@ -64,8 +65,15 @@ async function prepareAccounts(stack: Stack, settings: Settings, flags: StartFla
     dataDir,
     demoUrl: demo?.url,
     email: signIn?.email ?? (await findAdmin(databaseUrl)),
-    password: signIn && (admin.password ? "given" : { random: signIn.password }),
+    password: admin.password ? (signIn ? "given" : "kept") : signIn && { random: signIn.password },
   };
+}
+
+/** The usual cause is an earlier start with sudo. */
+function withOwnershipFix(error: unknown): unknown {
+  if (!(error instanceof Error && "path" in error && errorCode(error) === "EACCES")) return error;
+  const fix = 'Give the project and its data folder back with "sudo chown -R", or start as their owner.';
+  return new CliError(`This user may not use ${error.path}. ${fix}`);
 }
 
 /** Fires on SIGINT, SIGTERM or SIGHUP, or when the launcher is killed. A terminal and npm each send their own copy. */
