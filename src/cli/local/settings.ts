@@ -22,7 +22,7 @@ const RULES: Record<string, [accepts: (text: string) => boolean, fix: string]> =
     (text) => v.is(v.pipe(v.string(), v.rfcEmail(), v.maxLength(254)), text),
     "an address such as admin@example.org",
   ],
-  VERANDA_PLAYGROUND: [(text) => text === "true" || text === "false", "true or false"],
+  VERANDA_PLAYGROUND: [(text) => /^(true|false)$/i.test(text), "true or false"],
   VERANDA_WEBAPP_REQUESTS_PER_MINUTE: [(text) => isWhole(text, 1e9), "a whole number from 1 to 1000000000"],
 };
 
