@@ -9,7 +9,7 @@ import { findUser } from "../identity/users.ts";
 import { loadWorkspace } from "../workspaces/workspaces.ts";
 import { findPipeline, listPipelines } from "./listing.ts";
 import { createPipeline, deletePipeline, uploadPipeline } from "./pipelines.ts";
-import { hasErrorMessages, listMessages } from "./reports.ts";
+import { hasErrorMessages, listDatasetVersions, listMessages, listOutputs } from "./reports.ts";
 import { durationOf, listRuns, runPipeline, stopRun } from "./runs.ts";
 import { listSource, readLogs, readZipAsBase64 } from "./storage.ts";
 import { type Pipeline, pipelineRuns, pipelines, pipelineVersions } from "./tables.ts";
@@ -76,7 +76,10 @@ export const resolvers: Resolvers = {
     logs: (run, _, ctx) => readLogs(ctx, run),
     messages: ({ id }, _, ctx) => listMessages(ctx, id),
     hasErrorMessages: ({ id }, _, ctx) => hasErrorMessages(ctx, id),
+    outputs: (run, _, ctx) => listOutputs(ctx, run),
+    datasetVersions: ({ id }, _, ctx) => listDatasetVersions(ctx, id),
   },
+  PipelineRunOutput: { __resolveType: (output) => ("uri" in output ? "GenericOutput" : "BucketObject") },
   PipelineRunMessage: { timestamp: (message) => message.createdAt },
   CreatePipelineResult: { details },
   UploadPipelineResult: { details },

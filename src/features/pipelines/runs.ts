@@ -9,6 +9,7 @@ import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { PipelineRunOrderBy, RunPipelineInput } from "../../core/resolver-types.generated.ts";
 import { runConfig } from "./parameters.ts";
 import { lockPipeline, noSuchPipeline } from "./pipelines.ts";
+import { checkReferences } from "./references.ts";
 import {
   type PipelineRun,
   type PipelineVersion,
@@ -42,12 +43,14 @@ export async function runPipeline(ctx: Context, input: RunPipelineInput | null |
   if (!input) throw new Refusal("INVALID_INPUT", "Give an input with the pipeline's id and a config.");
   const { db } = ctx;
   const version = await versionToRun(ctx, input);
+  const config = runConfig(version, input.config);
+  await checkReferences(ctx, version, config);
   const row = {
     id: crypto.randomUUID(),
     workspaceId: version.workspaceId,
     pipelineId: version.pipelineId,
     versionId: version.id,
-    config: runConfig(version, input.config),
+    config,
     enableDebugLogs: input.enableDebugLogs ?? false,
     timeout: version.timeout ?? DEFAULT_TIMEOUT_SECONDS,
     userId: requireUserId(ctx),

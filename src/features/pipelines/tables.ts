@@ -1,6 +1,7 @@
 import { sql } from "drizzle-orm";
 import { bigint, boolean, index, integer, jsonb, pgTable, text, unique, uniqueIndex, uuid } from "drizzle-orm/pg-core";
 import { createdAt, id, instant } from "../../core/tables.ts";
+import { datasetVersions } from "../datasets/tables.ts";
 import { userReference } from "../identity/tables.ts";
 import { workspaceReference } from "../workspaces/tables.ts";
 import type { Parameter, RunConfig } from "./parameter-values.ts";
@@ -126,6 +127,19 @@ export const runOutputs = pgTable(
     name: text(),
   },
   (table) => [index("pipeline_run_outputs_by_run").on(table.runId, table.id)],
+);
+
+/** The dataset versions that a run made. */
+export const runDatasetVersions = pgTable(
+  "pipeline_run_dataset_versions",
+  {
+    ...runReport(),
+    datasetVersionId: uuid()
+      .notNull()
+      .unique("pipeline_run_dataset_versions_unique")
+      .references(() => datasetVersions.id, { onDelete: "cascade" }),
+  },
+  (table) => [index("pipeline_run_dataset_versions_by_run").on(table.runId, table.id)],
 );
 
 export type Pipeline = typeof pipelines.$inferSelect;
