@@ -1,0 +1,28 @@
+import { cpus } from "node:os";
+import { api } from "./api.ts";
+import { bundleSize } from "./bundle-size.ts";
+import { memory } from "./memory.ts";
+import { pages } from "./pages.ts";
+
+const SUITES = { pages, api, memory, bundle: bundleSize };
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
+const unknown = chosen.find((name) => !Object.hasOwn(SUITES, name));
+if (unknown) {
+  console.error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(SUITES).join(", ")}.`);
+  process.exit(2);
+}
+
+console.log(`${cpus().length} × ${cpus()[0].model}\n\n| Work | Result | Target | |\n| --- | --- | --- | --- |`);
+let missed = 0;
+for (const name of chosen) {
+  for (const { work, value, detail, atLeast, atMost } of await SUITES[name]()) {
+    const isMet = atLeast === undefined ? value <= atMost : value >= atLeast;
+    const result = `${Number(value.toFixed(2))}${detail ? ` (${detail})` : ""}`;
+    console.log(
+      `| ${work} | ${result} | ${atLeast === undefined ? `≤ ${atMost}` : `≥ ${atLeast}`} | ${isMet ? "met" : "MISSED"} |`,
+    );
+    if (!isMet) missed++;
+  }
+}
+process.exit(missed > 0 ? 1 : 0);
