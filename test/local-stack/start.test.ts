@@ -11,6 +11,11 @@ import { launch, PASSWORD, processTree } from "./instance.ts";
 
 const DEMO_CONTENTS = `{
   webapps(workspaceSlug: "demo") { items { url isPublic } }
+  pipelines(workspaceSlug: "demo") { items { currentVersion { parameters { code } } } }
+  workspace(slug: "demo") {
+    bucket { objects { items { key } } }
+    datasets { items { dataset { latestVersion { files { totalItems } } } } }
+  }
 }`;
 
 const npm = (args: string[], options: object) =>
@@ -31,6 +36,9 @@ test("npm start makes the demo, keeps data across a restart on another port, and
   const admin = await first.signIn(password);
   const demo = await admin.gql(DEMO_CONTENTS);
   expect(demo.webapps.items).toEqual([{ url: first.printed("Demo app"), isPublic: false }]);
+  expect(demo.pipelines.items).toEqual([{ currentVersion: { parameters: [{ code: "year" }] } }]);
+  expect(demo.workspace.bucket.objects.items).toEqual([{ key: "synthetic-clinic-visits.csv" }]);
+  expect(demo.workspace.datasets.items).toEqual([{ dataset: { latestVersion: { files: { totalItems: 1 } } } }]);
   for (const name of [".", "cli.json", "signing-key", "postgres/password"]) {
     expect(statSync(join(dataDir, name)).mode & 0o777, name).toBe(name === "." ? 0o700 : 0o600);
   }

@@ -1,5 +1,6 @@
-import { readFile } from "node:fs/promises";
+import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
+import mime from "mime";
 import type { Scope } from "../../contracts/scopes.ts";
 import { Api } from "../api.ts";
 import { publishFolder } from "../deploy/publish.ts";
@@ -43,10 +44,36 @@ async function createWorkspace(consoleUrl: string, admin: SignIn, workspace: Dem
   return token;
 }
 
-async function fillWorkspace(api: Api, { workspace, webapp }: DemoPlan): Promise<string> {
+async function fillWorkspace(api: Api, { workspace, dataset, pipeline, webapp }: DemoPlan): Promise<string> {
   const workspaceSlug = workspace.slug;
+  const files = await textFiles("files");
+  for (const { path, content } of files) {
+    await api.mutate("writeFileContent", { workspaceSlug, filePath: path, content });
+  }
+
+  const versionFiles = files
+    .filter(({ path }) => dataset.files.includes(path))
+    .map(({ path, content }) => ({ uri: path, contentType: mime.getType(path) ?? "text/plain", content }));
+  await api.mutate("createDataset", { workspaceSlug, ...dataset, files: versionFiles });
+
+  const { parameters, ...described } = pipeline;
+  const version = { parameters, files: await textFiles("pipeline") };
+  await api.mutate("createPipeline", { workspaceSlug, ...described, version });
+
   const { scopes, ...settings } = webapp;
   const site = await readSite(join(DEMO, "webapp"));
   const { url } = await publishFolder(api, site.files, { workspaceSlug, ...settings, allowedOperations: scopes });
   return url;
+}
+
+async function textFiles(name: string): Promise<{ path: string; content: string }[]> {
+  const folder = join(DEMO, name);
+  const entries = await readdir(folder, { recursive: true, withFileTypes: true });
+  const files = entries.filter((entry) => entry.isFile() && !entry.name.startsWith("."));
+  return Promise.all(
+    files.map(async ({ parentPath, name }) => {
+      const file = join(parentPath, name);
+      return { path: file.slice(folder.length + 1), content: await readFile(file, "utf8") };
+    }),
+  );
 }
