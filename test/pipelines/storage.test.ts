@@ -1,6 +1,7 @@
-import { afterAll, expect, test } from "vitest";
+import pg from "pg";
+import { afterAll, expect, onTestFinished, test } from "vitest";
 import { workspacePrefix } from "../../src/contracts/storage-keys.ts";
-import { logKey } from "../../src/features/pipelines/storage.ts";
+import { logKey, sourceKey } from "../../src/features/pipelines/storage.ts";
 import { eventually, startOwnStack } from "../support/index.ts";
 import { addPipeline, create, FILES, readPipeline, readRun, refused, remove, run, upload } from "./support.ts";
 
@@ -56,6 +57,31 @@ test("deleting a workspace takes its pipelines and their objects", async () => {
   await workspace.admin.gql(`mutation { deleteWorkspace(input: { slug: "${workspace.slug}" }) { success } }`);
   expect(await stack.sql("select from pipelines where id = $1", [id])).toEqual([]);
   await eventually(async () => expect(await keysOf(workspace)).toEqual([]));
+});
+
+test("a run that races its workspace's deletion waits for it, and does not deadlock", async () => {
+  const workspace = await stack.createWorkspace();
+  const { id } = await addPipeline(workspace);
+  const deleter = new pg.Client(stack.databaseUrl);
+  await deleter.connect();
+  onTestFinished(() => deleter.end());
+  await deleter.query("begin");
+  await deleter.query("select from workspaces where id = $1 for update", [workspace.id]);
+  const running = run(workspace.viewer, id);
+  await eventually(async () => (await stack.sql("select from pg_locks where not granted")).length > 0);
+  await deleter.query("delete from workspaces where id = $1", [workspace.id]);
+  await deleter.query("commit");
+  expect(await running).toMatchObject(refused("PIPELINE_NOT_FOUND"));
+});
+
+test("a pipeline whose first code was taken keeps its source", async () => {
+  const workspace = await stack.createWorkspace();
+  const twins = [await addPipeline(workspace), await addPipeline(workspace)];
+  const keys = twins.map(({ id, versionId }) =>
+    sourceKey({ id: versionId, pipelineId: id, workspaceId: workspace.id }),
+  );
+  await eventually(async () => expect(await keysOf(workspace)).toEqual(keys.sort()));
+  expect(await stack.sql("select from discarded_objects where key = any($1)", [keys])).toEqual([]);
 });
 
 test("a run shows the log, the messages and the times that were recorded for it", async () => {

@@ -1,16 +1,11 @@
 import { zipSync } from "fflate";
-import { expect } from "vitest";
+import { mutate } from "../files/support.ts";
 
-const RESULT = "success errors message";
+export { refused } from "../files/support.ts";
+
 const PROBLEMS = "parameterErrors { parameter message }";
 
 export const FILES = [{ path: "pipeline.mjs", content: "console.log('hello');\n" }];
-
-async function mutate(client, name, input, selection) {
-  const type = `${name[0].toUpperCase()}${name.slice(1)}Input`;
-  const query = `mutation ($input: ${type}!) { ${name}(input: $input) { ${RESULT} ${selection} } }`;
-  return (await client.gql(query, { input }))[name];
-}
 
 export const create = (client, input, selection = "pipeline { id code } pipelineVersion { id }") =>
   mutate(client, "createPipeline", { name: "Monthly report", ...input }, `${PROBLEMS} details skipped ${selection}`);
@@ -18,12 +13,12 @@ export const create = (client, input, selection = "pipeline { id code } pipeline
 export const upload = (client, input, selection = "id versionNumber") =>
   mutate(client, "uploadPipeline", input, `${PROBLEMS} details skipped pipelineVersion { ${selection} }`);
 
-export const remove = (client, id) => mutate(client, "deletePipeline", { id }, "");
+export const remove = (client, id) => mutate(client, "deletePipeline", { id });
 
 export const run = (client, id, input = {}, selection = "id status config") =>
   mutate(client, "runPipeline", { id, config: {}, ...input }, `${PROBLEMS} run { ${selection} }`);
 
-export const stop = (client, runId) => mutate(client, "stopPipeline", { runId }, "");
+export const stop = (client, runId) => mutate(client, "stopPipeline", { runId });
 
 export const readRun = async (client, id, selection) =>
   (await client.gql(`query ($id: UUID!) { pipelineRun(id: $id) { ${selection} } }`, { id })).pipelineRun;
@@ -46,9 +41,3 @@ export function zipOf(files) {
   const entries = Object.entries(files).map(([path, content]) => [path, Buffer.from(content)]);
   return Buffer.from(zipSync(Object.fromEntries(entries))).toString("base64");
 }
-
-export const refused = (code, message = /./) => ({
-  success: false,
-  errors: [code],
-  message: expect.stringMatching(message),
-});

@@ -1,17 +1,19 @@
-import { and, eq, notExists, sql } from "drizzle-orm";
+import { and, eq, sql } from "drizzle-orm";
 import { requireRow, requireWorkspace } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
-import { commit, refuseIf, type Statement } from "../../core/database.ts";
+import type { Statement } from "../../core/database.ts";
 import { present, Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import type { CreatePipelineInput, UploadPipelineInput } from "../../core/resolver-types.generated.ts";
 import { discard, sweepDiscarded } from "../../core/storage.ts";
 import { cleanDescription, cleanName, slugTaken, toSlug, withFreeSlug } from "../../core/text.ts";
+import { stillThere } from "../datasets/reach.ts";
+import { commitChange } from "../files/changes.ts";
 import { findPipeline } from "./listing.ts";
 import { quote } from "./parameter-values.ts";
 import { pipelinePrefix } from "./storage.ts";
 import { type Pipeline, type PipelineVersion, pipelines, pipelineVersions } from "./tables.ts";
-import { draftVersion, insertVersion, withSource } from "./versions.ts";
+import { draftVersion, nextVersion } from "./versions.ts";
 
 interface Uploaded {
   pipelineVersion: PipelineVersion | undefined;
@@ -21,11 +23,8 @@ interface Uploaded {
 export const noSuchPipeline = (): Refusal =>
   new Refusal("PIPELINE_NOT_FOUND", "There is no such pipeline in your workspaces. `pipelines` lists them.");
 
-/** Makes changes to one pipeline take turns, and refuses those that come after its deletion. */
-export function lockPipeline(ctx: Context, id: string): Statement {
-  const row = ctx.db.select({ id: pipelines.id }).from(pipelines).where(eq(pipelines.id, id)).for("no key update");
-  return refuseIf(ctx, notExists(row), noSuchPipeline());
-}
+export const pipelineRemains = (ctx: Context, id: string): Statement =>
+  stillThere(ctx, pipelines, id, noSuchPipeline());
 
 export async function createPipeline(
   ctx: Context,
@@ -45,24 +44,24 @@ export async function createPipeline(
   const draft = input.version && draftVersion(ctx, row, input.version);
 
   const insert = async (code: string, taken: Refusal) => {
-    const [[pipeline], versions] = await commit(
-      ctx,
-      [
+    const version = draft && nextVersion(ctx, draft);
+    const [[pipeline], versions] = await commitChange(ctx, {
+      workspaceId: row.workspaceId,
+      objects: version ? [version.object] : [],
+      writes: [
         ctx.db
           .insert(pipelines)
           .values({ ...row, code })
           .returning(),
-        ...(draft ? [insertVersion(ctx, draft)] : []),
+        ...(version ? [version.insert] : []),
       ],
-      { pipelines_code_unique: taken },
-    );
+      conflicts: { pipelines_code_unique: taken },
+    });
     return { pipeline: present(pipeline), pipelineVersion: versions?.[0], skipped: draft?.source.skipped ?? [] };
   };
-  const save = () =>
-    chosen
-      ? insert(chosen, new Refusal("ALREADY_EXISTS", `The code "${chosen}" is taken. Upload to it, or choose another.`))
-      : withFreeSlug(toSlug(row.name, "pipeline"), (code) => insert(code, slugTaken()));
-  return draft ? withSource(ctx, draft, save) : save();
+  return chosen
+    ? insert(chosen, new Refusal("ALREADY_EXISTS", `The code "${chosen}" is taken. Upload to it, or choose another.`))
+    : withFreeSlug(toSlug(row.name, "pipeline"), (code) => insert(code, slugTaken()));
 }
 
 export async function uploadPipeline(ctx: Context, input: UploadPipelineInput): Promise<Uploaded> {
@@ -79,30 +78,33 @@ export async function uploadPipeline(ctx: Context, input: UploadPipelineInput): 
   const draft = draftVersion(ctx, pipeline, input);
   const nameTaken = `This pipeline has a version named "${draft.row.name}". Choose another name, or leave it out.`;
   const { db } = ctx;
-  const [, , [pipelineVersion]] = await withSource(ctx, draft, () =>
-    commit(
-      ctx,
-      [
-        lockPipeline(ctx, pipeline.id),
-        db
-          .update(pipelineVersions)
-          .set({ isLatest: false })
-          .where(and(eq(pipelineVersions.pipelineId, pipeline.id), sql`${pipelineVersions.isLatest}`)),
-        insertVersion(ctx, draft),
-        db.update(pipelines).set({ updatedAt: sql`clock_timestamp()` }).where(eq(pipelines.id, pipeline.id)),
-      ],
-      { pipeline_versions_name_unique: new Refusal("DUPLICATE_PIPELINE_VERSION_NAME", nameTaken) },
-    ),
-  );
+  const version = nextVersion(ctx, draft);
+  const [, [pipelineVersion]] = await commitChange(ctx, {
+    workspaceId: pipeline.workspaceId,
+    checks: [pipelineRemains(ctx, pipeline.id)],
+    objects: [version.object],
+    writes: [
+      db
+        .update(pipelineVersions)
+        .set({ isLatest: false })
+        .where(and(eq(pipelineVersions.pipelineId, pipeline.id), sql`${pipelineVersions.isLatest}`)),
+      version.insert,
+      db.update(pipelines).set({ updatedAt: sql`clock_timestamp()` }).where(eq(pipelines.id, pipeline.id)),
+    ],
+    conflicts: { pipeline_versions_name_unique: new Refusal("DUPLICATE_PIPELINE_VERSION_NAME", nameTaken) },
+  });
   return { pipelineVersion, skipped: draft.source.skipped };
 }
 
 export async function deletePipeline(ctx: Context, id: string | undefined): Promise<void> {
   const pipeline = requireRow(ctx, await loadRow(ctx, pipelines, id), "ADMIN", noSuchPipeline());
-  await commit(ctx, [
-    lockPipeline(ctx, pipeline.id),
-    ctx.db.delete(pipelines).where(eq(pipelines.id, pipeline.id)),
-    discard(ctx, pipelinePrefix(pipeline.workspaceId, pipeline.id)),
-  ]);
+  await commitChange(ctx, {
+    workspaceId: pipeline.workspaceId,
+    checks: [pipelineRemains(ctx, pipeline.id)],
+    writes: [
+      ctx.db.delete(pipelines).where(eq(pipelines.id, pipeline.id)),
+      discard(ctx, pipelinePrefix(pipeline.workspaceId, pipeline.id)),
+    ],
+  });
   ctx.defer(sweepDiscarded(ctx));
 }

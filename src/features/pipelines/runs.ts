@@ -2,13 +2,14 @@ import { and, asc, desc, eq, exists, inArray, notExists, type SQL, sql } from "d
 import { LIMITS } from "../../contracts/limits.ts";
 import { requireRow, requireUserId } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
-import { commit, refuseIf } from "../../core/database.ts";
+import { refuseIf } from "../../core/database.ts";
 import { present, Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { PipelineRunOrderBy, RunPipelineInput } from "../../core/resolver-types.generated.ts";
+import { commitChange } from "../files/changes.ts";
 import { runConfig } from "./parameters.ts";
-import { lockPipeline, noSuchPipeline } from "./pipelines.ts";
+import { noSuchPipeline, pipelineRemains } from "./pipelines.ts";
 import { checkReferences } from "./references.ts";
 import {
   type PipelineRun,
@@ -59,18 +60,23 @@ export async function runPipeline(ctx: Context, input: RunPipelineInput | null |
   };
   const unfinished = and(eq(pipelineRuns.pipelineId, row.pipelineId), inArray(pipelineRuns.status, UNFINISHED));
   const full = `A pipeline has at most ${LIMITS.unfinishedRuns} unfinished runs. Wait for some, or stop them.`;
-  const [, , [run]] = await commit(ctx, [
-    lockPipeline(ctx, row.pipelineId),
-    refuseIf(
-      ctx,
-      sql`${db.$count(pipelineRuns, unfinished)} >= ${LIMITS.unfinishedRuns}`,
-      new Refusal("PIPELINE_RUNS_LIMIT_REACHED", full),
-    ),
-    db.insert(pipelineRuns).values(row).returning(),
-    ...(input.sendMailNotifications
-      ? [db.insert(runMessages).values({ runId: row.id, priority: "WARNING", message: NO_MAIL })]
-      : []),
-  ]);
+  const [[run]] = await commitChange(ctx, {
+    workspaceId: row.workspaceId,
+    checks: [
+      pipelineRemains(ctx, row.pipelineId),
+      refuseIf(
+        ctx,
+        sql`${db.$count(pipelineRuns, unfinished)} >= ${LIMITS.unfinishedRuns}`,
+        new Refusal("PIPELINE_RUNS_LIMIT_REACHED", full),
+      ),
+    ],
+    writes: [
+      db.insert(pipelineRuns).values(row).returning(),
+      ...(input.sendMailNotifications
+        ? [db.insert(runMessages).values({ runId: row.id, priority: "WARNING", message: NO_MAIL })]
+        : []),
+    ],
+  });
   return present(run);
 }
 
@@ -78,33 +84,38 @@ export async function runPipeline(ctx: Context, input: RunPipelineInput | null |
 export async function stopRun(ctx: Context, id: string): Promise<void> {
   const { db } = ctx;
   const missing = new Refusal("PIPELINE_NOT_FOUND", "There is no such run in your workspaces. Check runId.");
-  requireRow(ctx, await loadRow(ctx, pipelineRuns, id), "EDITOR", missing);
+  const { workspaceId } = requireRow(ctx, await loadRow(ctx, pipelineRuns, id), "EDITOR", missing);
   const isThis = eq(pipelineRuns.id, id);
   const thisRun = (condition?: SQL) =>
     db.select({ id: pipelineRuns.id }).from(pipelineRuns).where(and(isThis, condition));
   const isIn = (...statuses: PipelineRun["status"][]): SQL => exists(thisRun(inArray(pipelineRuns.status, statuses)));
   const isQueued = eq(pipelineRuns.status, "queued");
-  await commit(ctx, [
-    refuseIf(ctx, notExists(thisRun().for("no key update")), missing),
-    refuseIf(
-      ctx,
-      isIn("terminating", "stopped"),
-      new Refusal("PIPELINE_ALREADY_STOPPED", "This run was already told to stop."),
-    ),
-    refuseIf(
-      ctx,
-      isIn("success", "failed", "skipped"),
-      new Refusal("PIPELINE_ALREADY_COMPLETED", "This run has already ended, so there is nothing to stop."),
-    ),
-    db
-      .update(pipelineRuns)
-      .set({
-        status: sql`case when ${isQueued} then 'stopped' else 'terminating' end`,
-        finishedAt: sql`case when ${isQueued} then clock_timestamp() end`,
-        stoppedById: requireUserId(ctx),
-      })
-      .where(isThis),
-  ]);
+  await commitChange(ctx, {
+    workspaceId,
+    checks: [
+      refuseIf(ctx, notExists(thisRun().for("no key update")), missing),
+      refuseIf(
+        ctx,
+        isIn("terminating", "stopped"),
+        new Refusal("PIPELINE_ALREADY_STOPPED", "This run was already told to stop."),
+      ),
+      refuseIf(
+        ctx,
+        isIn("success", "failed", "skipped"),
+        new Refusal("PIPELINE_ALREADY_COMPLETED", "This run has already ended, so there is nothing to stop."),
+      ),
+    ],
+    writes: [
+      db
+        .update(pipelineRuns)
+        .set({
+          status: sql`case when ${isQueued} then 'stopped' else 'terminating' end`,
+          finishedAt: sql`case when ${isQueued} then clock_timestamp() end`,
+          stoppedById: requireUserId(ctx),
+        })
+        .where(isThis),
+    ],
+  });
 }
 
 export function listRuns(

@@ -7,8 +7,8 @@ import { Refusal } from "../../core/errors.ts";
 import { batched } from "../../core/loaders.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { CreatePipelineVersionInput } from "../../core/resolver-types.generated.ts";
-import { discard, sweepDiscarded } from "../../core/storage.ts";
 import { cleanDescription, cleanName } from "../../core/text.ts";
+import type { NewObject } from "../files/changes.ts";
 import { declareParameters, versionConfig } from "./parameters.ts";
 import { packSource, type Source } from "./source.ts";
 import { sourceKey } from "./storage.ts";
@@ -16,7 +16,7 @@ import { type Pipeline, type PipelineVersion, pipelineVersions } from "./tables.
 
 /** A checked upload, of which nothing is stored yet. */
 export interface Draft {
-  row: Omit<PipelineVersion, "number" | "isLatest" | "createdAt">;
+  row: Omit<PipelineVersion, "id" | "number" | "isLatest" | "createdAt">;
   source: Source;
 }
 
@@ -33,7 +33,6 @@ export function draftVersion(
 ): Draft {
   const parameters = declareParameters(input.parameters ?? []);
   const facts = {
-    id: crypto.randomUUID(),
     workspaceId: pipeline.workspaceId,
     pipelineId: pipeline.id,
     name: input.name?.trim() ? cleanName(input.name, "The version's name") : null,
@@ -48,27 +47,18 @@ export function draftVersion(
   return { row: { ...facts, entryPoint: source.entryPoint, zipBytes: source.zip.length }, source };
 }
 
-/** Stores the source before `save` commits the row, so that every version listed can be run. */
-export async function withSource<Saved>(ctx: Context, draft: Draft, save: () => Promise<Saved>): Promise<Saved> {
-  const key = sourceKey(draft.row);
-  await ctx.bucket.put(key, draft.source.zip);
-  try {
-    return await save();
-  } catch (error) {
-    // After any other failure the transaction may have committed, and its row would need the source.
-    if (error instanceof Refusal) ctx.defer(Promise.resolve(discard(ctx, key)).then(() => sweepDiscarded(ctx)));
-    throw error;
-  }
-}
-
-/** The statement that adds the next version. The transaction holds the pipeline's lock, and no version is latest. */
-export function insertVersion({ db }: Context, { row }: Draft) {
+/** The object and the statement that add a draft as the next version, at a moment when no version is latest. */
+export function nextVersion({ db }: Context, draft: Draft) {
+  // Each attempt has its own id, because the object of a refused attempt is deleted in the background.
+  const row = { ...draft.row, id: crypto.randomUUID() };
+  const object: NewObject = { key: sourceKey(row), body: draft.source.zip };
   const ofPipeline = eq(pipelineVersions.pipelineId, row.pipelineId);
   const number = sql`(select coalesce(max(${pipelineVersions.number}), 0) + 1 from ${pipelineVersions} where ${ofPipeline})`;
-  return db
+  const insert = db
     .insert(pipelineVersions)
     .values({ ...row, number, isLatest: true, createdAt: sql`clock_timestamp()` })
     .returning();
+  return { object, insert };
 }
 
 export async function latestVersion(ctx: Context, pipelineId: string): Promise<PipelineVersion | null> {
