@@ -18,8 +18,8 @@ const NOT_WESTERN = new RegExp(
   [
     /[\x80-\x9f¤¦¨¬¯¸ƒ†‡ˆ˜‚‹›ŠšŽžŸÐðÝýÞþ]/, // Controls, and letters and signs that stand where other alphabets do.
     /[À-ÿ]{4}|(?<![A-Za-zÀ-ÿ])[À-ÿ]{3}(?![A-Za-zÀ-ÿ])/, // A word of another script.
-    /[ÂÃ][\xa0-\xbf€‰‘’“”•–—™œŒ„…]/, // UTF-8.
-    /[A-Za-zÀ-ÿ][¡¢£¥§©«±¶»¼½¾¿×÷¹³µ„…•‰][a-zà-ÿ]|[£¥¼½¾¹³][a-zà-ÿ]{2}/, // A sign inside a word.
+    /[ÂÃ][\xa0-\xbf€‰‘’“”•–—™œŒ„…]|â€/, // UTF-8.
+    /[A-Za-zÀ-ÿ][¡¢£¥§©«±¶»¼½¾¿×÷¹³µ„…•‰™–—][a-zà-ÿ]|[£¥¼½¾¹³][a-zà-ÿ]{2}/, // A sign inside a word.
     /[a-z][À-ÖØ-Þ]/, // A capital inside a word.
   ]
     .map(({ source }) => source)
