@@ -8,7 +8,7 @@ function encode(text: string, encoding: string) {
 }
 
 test.each([
-  "Région;Côte d’Ivoire;12,50 €;créée;« déjà »;ÉTÉ;cœur",
+  "Région;Côte d’Ivoire;12,50 €;créée;«\u00a0été\u00a0»;ÉTÉ;cœur",
   "Straße;Größe;Müller;20 °C;5 µg;m²;£12",
   "¿Año?;São Tomé;Conceição;AÇÃO;1º;IRMÃ",
   "Århus;Ærø;Jyväskylä;“quoted” – and…",
@@ -48,7 +48,7 @@ test("a wrong guess that reads as plausible text is still declared a guess", () 
 });
 
 test("UTF-8 with a stray byte is refused, not turned into other letters", () => {
-  for (const word of ["café", "d’un", "İzmir", "上海"]) {
+  for (const word of ["café", "d’un", "İzmir", "και", "上海"]) {
     const bytes = Buffer.concat([Buffer.from(`${word}\nth`), Buffer.of(0xe9)]);
     expect(() => decodeLines(bytes, undefined, 1), word).toThrow(/not UTF-8/);
     expect(() => decodeLines(bytes, "utf-8", 1)).toThrow(/^Line 2 .* is not valid utf-8/);

@@ -10,6 +10,9 @@ export interface Decoded {
 
 const FALLBACK = "windows-1252";
 
+/** The later bytes of a UTF-8 character, as windows-1252 shows them. */
+const TRAIL = "[\xa0-\xbf€‰‘’“”•–—™œŒ„…]";
+
 /**
  * What text of another code page, or UTF-8 with a stray byte, turns into when it is read as windows-1252, and what
  * Western European text hardly ever holds.
@@ -18,7 +21,7 @@ const NOT_WESTERN = new RegExp(
   [
     /[\x80-\x9f¤¦¨¬¯¸ƒ†‡ˆ˜‚‹›ŠšŽžŸÐðÝýÞþ]/, // Controls, and letters and signs that stand where other alphabets do.
     /[À-ÿ]{4}|(?<![A-Za-zÀ-ÿ])[À-ÿ]{3}(?![A-Za-zÀ-ÿ])/, // A word of another script.
-    /[ÂÃ][\xa0-\xbf€‰‘’“”•–—™œŒ„…]|â€/, // UTF-8.
+    new RegExp(`[Â-Å]${TRAIL}|â€|([Â-ß]${TRAIL}|[à-ï]${TRAIL}{2}){2}`), // UTF-8.
     /[A-Za-zÀ-ÿ][¡¢£¥§©«±¶»¼½¾¿×÷¹³µ„…•‰™–—][a-zà-ÿ]|[£¥¼½¾¹³][a-zà-ÿ]{2}/, // A sign inside a word.
     /[a-z][À-ÖØ-Þ]/, // A capital inside a word.
   ]
