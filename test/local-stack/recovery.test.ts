@@ -1,25 +1,39 @@
-import { existsSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { existsSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { temporaryFolder } from "../support/folders.ts";
 import { eventually, request } from "../support/index.ts";
-import { launch, processTree, stackPid } from "./instance.ts";
+import { copyProject, launch, processTree, stackPid } from "./instance.ts";
 
-test("each start recovers from the SIGKILL of the one before", async () => {
+test("each start recovers from the SIGKILL or failure of the one before", async () => {
   const dataDir = temporaryFolder();
   let instance = await launch(dataDir);
-  const again = () => launch(dataDir, { env: { PORT: instance.port } });
+  const again = (options = {}) => launch(dataDir, { ...options, env: { PORT: instance.port } });
 
   // While the database is being created.
   await eventually(() => existsSync(join(dataDir, "postgres/draft/PG_VERSION")), 30_000);
   instance.signalGroup("SIGKILL");
   await instance.ended;
 
-  // While the demo is being made, when the port is open but /health says "not yet".
-  instance = await again();
-  await eventually(async () => expect((await request(`${instance.url}/health`)).status).toBe(503), 60_000);
-  instance.signalGroup("SIGKILL");
+  // While the port is open but /health says "not yet". Reading a pipe that nobody writes holds the start there.
+  const root = copyProject();
+  const plan = join(root, "examples/demo/demo.json");
+  renameSync(plan, `${plan}.aside`);
+  execFileSync("mkfifo", [plan]);
+  instance = await again({ root });
+  try {
+    await eventually(async () => expect((await request(`${instance.url}/health`)).status).toBe(503), 60_000);
+  } finally {
+    instance.signalGroup("SIGKILL");
+  }
   await instance.ended;
+
+  // At the demo's last step, with its workspace, files, dataset and pipeline already made.
+  renameSync(`${plan}.aside`, plan);
+  rmSync(join(root, "examples/demo/webapp/index.html"));
+  const failed = await (await again({ root })).ended;
+  expect(failed.stderr).toMatch(/^veranda: The demo could not be made: .*index\.html.*--no-demo\n$/);
 
   instance = await (await again()).ready();
   const password = instance.printed("Password");
