@@ -23,6 +23,7 @@ async function showRuns(section, id) {
     ),
   );
   section.querySelector("ul").replaceChildren(...rows);
+  section.querySelector("#waiting").hidden = !runs.some((run) => run.status === "queued");
 
   clearTimeout(nextPoll);
   if (runs.some((run) => UNFINISHED.includes(run.status))) {
