@@ -50,7 +50,7 @@ test("a wrong guess that reads as plausible text is still declared a guess", () 
 test("UTF-8 with a stray byte is refused, not turned into other letters", () => {
   for (const word of ["café", "d’un", "İzmir", "και", "上海"]) {
     const bytes = Buffer.concat([Buffer.from(`${word}\nth`), Buffer.of(0xe9)]);
-    expect(() => decodeLines(bytes, undefined, 1), word).toThrow(/not UTF-8/);
+    expect(() => decodeLines(bytes, undefined, 1), word).toThrow(/^Line 2 .* is not valid utf-8/);
     expect(() => decodeLines(bytes, "utf-8", 1)).toThrow(/^Line 2 .* is not valid utf-8/);
   }
 });

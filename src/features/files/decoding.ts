@@ -45,6 +45,17 @@ function locate(text: string, index: number, firstLine: number): string {
   return `Line ${firstLine + lines.length - 1} (${JSON.stringify(before + after)})`;
 }
 
+function isMostlyUtf8(bytes: Uint8Array): boolean {
+  const letters = new TextDecoder().decode(bytes).replace(/\p{ASCII}+/gu, "");
+  return letters.replaceAll("\ufffd", "").length >= letters.length / 2;
+}
+
+function damaged(bytes: Uint8Array, encoding: string, firstLine: number): Refusal {
+  const text = new TextDecoder(encoding).decode(bytes);
+  const where = locate(text, text.indexOf("\ufffd"), firstLine);
+  return new Refusal("NOT_UTF8", `${where} is not valid ${encoding}. Mend that line, or pass the file's \`encoding\`.`);
+}
+
 /**
  * The text of some lines. Where the file marks no encoding, that is UTF-8, or else windows-1252, which Excel writes
  * in Western countries, provided that the result looks Western. Anything else is refused rather than misread.
@@ -60,17 +71,14 @@ export function decodeLines(bytes: Uint8Array, known: string | undefined, firstL
   const content = decodeStrictly(bytes, tried);
   if (content !== undefined) return { content, encoding: known ?? tried };
 
-  if (known) {
-    const damaged = new TextDecoder(tried).decode(bytes);
-    const where = locate(damaged, damaged.indexOf("\ufffd"), firstLine);
-    throw new Refusal("NOT_UTF8", `${where} is not valid ${known}. Save the file again as UTF-8.`);
-  }
+  if (known) throw damaged(bytes, tried, firstLine);
   const guess = new TextDecoder(FALLBACK).decode(bytes);
   const oddity = guess.search(NOT_WESTERN);
   if (oddity === -1) {
     const message = `The file is not UTF-8, and was read as ${FALLBACK}. If letters look wrong, pass its \`encoding\`.`;
     return { content: guess, encoding: FALLBACK, message };
   }
+  if (isMostlyUtf8(bytes)) throw damaged(bytes, "utf-8", firstLine);
   throw new Refusal(
     "NOT_UTF8",
     `The file is not UTF-8. ${locate(guess, oddity, firstLine)} does not look like ${FALLBACK} either. Pass its \`encoding\`, such as windows-1250, windows-1251 or macintosh, or save it as "CSV UTF-8".`,
