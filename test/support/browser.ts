@@ -29,9 +29,11 @@ export function findChromium({ CHROMIUM_PATH, PATH = "" } = process.env): string
  * console as `user` if there is one. An uncaught error in that page fails the test.
  */
 export function useBrowser() {
+  // Thrown from a hook, the error would leave the tests reported as skipped.
+  const executablePath = findChromium();
   let browser: Browser | undefined;
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath: findChromium(), args: FLAGS });
+    browser = await chromium.launch({ executablePath, args: FLAGS });
   });
   afterAll(() => browser?.close());
 
