@@ -12,6 +12,8 @@ import { identify, stillRunning, whenOrphaned } from "./processes.js";
 const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
 const PACKAGE_BINS = join(ROOT, "node_modules/.bin");
 const INSTALLER_FILE = join(ROOT, ".wrangler/installer");
+/** Spares each run the compiling of Miniflare and the stripping of types. */
+const COMPILE_CACHE = join(ROOT, ".wrangler/compile-cache");
 
 /** @type {import("node:child_process").ChildProcess | undefined} */
 let child;
@@ -30,7 +32,7 @@ export async function launch(script, args) {
   try {
     await install();
     const PATH = [PACKAGE_BINS, process.env.PATH].join(delimiter);
-    const env = { ...process.env, PATH, VERANDA_LAUNCHER_PID: String(process.pid) };
+    const env = { NODE_COMPILE_CACHE: COMPILE_CACHE, ...process.env, PATH, VERANDA_LAUNCHER_PID: String(process.pid) };
     child = spawn(packagedNode(ROOT), [join(ROOT, script), ...args], { stdio: "inherit", env });
     const [code, signal] = await once(child, "exit");
     process.exit(code ?? exitCodeOf(signal));
