@@ -50,15 +50,15 @@ export function noSuchWebapp(consoleOrigin: string): Notice {
   return {
     status: 404,
     title: "Web app not found",
-    text: "No web app lives at this address. Check the spelling: it may also have moved, or been deleted.",
-    link: { label: "See your web apps", href: `${consoleOrigin}/` },
+    text: "No webapp lives at this address. Check the spelling: it may also have moved, or been deleted.",
+    link: { label: "See your webapps", href: `${consoleOrigin}/` },
   };
 }
 
 export function notAMember(consoleOrigin: string): Notice {
   return {
     status: 403,
-    title: "This web app is private",
+    title: "This webapp is private",
     text: "Your account is not a member of its workspace. Ask whoever sent you the link for an invitation, or sign in with another account.",
     link: { label: "Go to your account", href: `${consoleOrigin}/account` },
   };

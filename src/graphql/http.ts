@@ -19,7 +19,7 @@ const yoga = createYoga<Context>({
   requestId: false,
   // `useErrorCodes` masks them.
   maskedErrors: false,
-  // `bounded` names the limit, and leaves a body of known length unwrapped.
+  // `readBody` applies the limit, and names it.
   maxRequestBodySize: false,
   plugins: [useQueryLimits, useScopeGate, useErrorCodes],
 });
@@ -30,10 +30,11 @@ function checkSize(bytes: number): void {
   throw new Refusal("LIMIT_EXCEEDED", message, { status: 413 });
 }
 
-async function bounded(request: Request): Promise<Request> {
+async function readBody(request: Request): Promise<ArrayBuffer | Blob | null> {
+  if (!request.body) return null;
   const declared = request.headers.get("content-length");
   checkSize(Number(declared));
-  if (declared !== null || !request.body) return request;
+  if (declared !== null) return request.arrayBuffer();
   const chunks: Uint8Array<ArrayBuffer>[] = [];
   let bytes = 0;
   for await (const chunk of request.body) {
@@ -41,13 +42,24 @@ async function bounded(request: Request): Promise<Request> {
     checkSize(bytes);
     chunks.push(chunk);
   }
-  return new Request(request, { body: new Blob(chunks) });
+  return new Blob(chunks);
 }
 
-/** Answers a GraphQL request, on either kind of host, for a caller whose credentials and Origin are checked. */
-export async function answerGraphql(services: Services, caller: Caller, request: Request): Promise<Response> {
-  const ctx = createContext(services, caller, request);
-  const response = await yoga.fetch(await bounded(request), ctx);
+/**
+ * Answers a GraphQL request, on either kind of host.
+ *
+ * @param authenticate Checks the credentials and the Origin. It runs once the body is in, or a client could keep
+ * rights that it has lost by holding its last byte back.
+ */
+export async function answerGraphql(
+  services: Services,
+  request: Request,
+  authenticate: () => Promise<Caller>,
+): Promise<Response> {
+  const body = await readBody(request);
+  const ctx = createContext(services, await authenticate(), request);
+  const hasBody = body && request.method !== "GET" && request.method !== "HEAD";
+  const response = await yoga.fetch(hasBody ? new Request(request, { body }) : request, ctx);
   response.headers.set("cache-control", "no-store");
   response.headers.set("x-request-id", services.requestId);
   for (const cookie of ctx.exchange.cookies) response.headers.append("set-cookie", cookie);

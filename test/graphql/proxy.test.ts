@@ -1,6 +1,16 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { getIntrospectionQuery } from "graphql";
 import { beforeAll, expect, test } from "vitest";
-import { type Client, consoleUrl, createWorkspace, openWebapp, publish, sql, startOwnStack } from "../support/index.ts";
+import {
+  type Client,
+  consoleUrl,
+  createUser,
+  createWorkspace,
+  openWebapp,
+  publish,
+  sql,
+  startOwnStack,
+} from "../support/index.ts";
 import { update } from "../webapps/operations.ts";
 
 const ME = "{ me { user { email } } }";
@@ -132,3 +142,22 @@ test("the request rate is limited for each viewer and webapp", async ({ onTestFi
   await stack.sql("select pg_sleep(0.1)");
   expect((await limited.raw("{ __typename }")).status).toBe(429);
 });
+
+test.each(["console", "proxy"])(
+  "on the %s, a body that is held back does not keep its sender's rights",
+  async (host) => {
+    const user = await ws.addMember(await createUser(), "VIEWER");
+    const client =
+      host === "console" ? user : await openWebapp(user, await publish(ws, PAGE, { scopes: ["USER_READ"] }));
+    const text = JSON.stringify({ query: `{ workspace(slug: "${ws.slug}") { name } }` });
+    async function* body() {
+      yield text.slice(0, 1);
+      await sleep(300);
+      await sql("delete from memberships where user_id = $1", [user.id]);
+      yield text.slice(1);
+    }
+    const headers = { "content-type": "application/json", "content-length": String(text.length) };
+    const response = await client.fetch("/graphql/", { method: "POST", headers, body: body() });
+    expect((await response.json()).data?.workspace).toBeFalsy();
+  },
+);

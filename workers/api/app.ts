@@ -25,7 +25,7 @@ app.get("/health", async (c) => {
 });
 
 app.all("/graphql", async ({ var: { services }, req: { raw } }) =>
-  answerGraphql(services, await consoleCaller(services, raw), raw),
+  answerGraphql(services, raw, () => consoleCaller(services, raw)),
 );
 
 app.route("/", webappRoutes);

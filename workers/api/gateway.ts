@@ -34,7 +34,7 @@ export class EdgeGateway extends WorkerEntrypoint<Env> implements Gateway {
       const services = openServices(this.env, this.ctx, requestId);
       const subdomain = services.config.hosts.subdomainOf(new URL(request.url).hostname) ?? "";
       if (subdomain === STORAGE_SUBDOMAIN) return await storageHost.fetch(request, { services });
-      return await answerGraphql(services, await webappCaller(services, subdomain, request), request);
+      return await answerGraphql(services, request, () => webappCaller(services, subdomain, request));
     } catch (error) {
       return errorResponse(error, requestId);
     }

@@ -12,7 +12,7 @@ export const BAD_PATH: Notice = {
 export const SIGNED_OUT: Notice = {
   status: 401,
   title: "Sign in first",
-  text: "This web app is private. Open it in a browser, or reload its page, to sign in.",
+  text: "This webapp is private. Open it in a browser, or reload its page, to sign in.",
   link: { label: "Sign in", href: "/" },
 };
 
@@ -26,7 +26,7 @@ export const NO_COOKIES: Notice = {
 export const METHOD_NOT_ALLOWED: Notice = {
   status: 405,
   title: "Method not allowed",
-  text: "A web app's files can only be read. To save data, POST a mutation to /graphql/.",
+  text: "A webapp's files can only be read. To save data, POST a mutation to /graphql/.",
   link: START,
 };
 
@@ -40,7 +40,7 @@ export function noSuchFile(path: string): Notice {
   return {
     status: 404,
     title: "File not found",
-    text: `The published version of this web app has nothing at /${path}. Check the spelling, capitals included.`,
+    text: `The published version of this webapp has nothing at /${path}. Check the spelling, capitals included.`,
     link: START,
   };
 }

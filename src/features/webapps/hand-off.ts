@@ -40,12 +40,12 @@ export async function startHandOff(services: Services, webappId: string, request
   const origin = config.hosts.webappOrigin(webapp.subdomain);
   const next = URL.parse(url.searchParams.get("next") ?? origin);
   if (next?.origin !== origin) {
-    const text = "This sign-in link leads somewhere other than its web app. Open the web app from your list instead.";
+    const text = "This sign-in link leads somewhere other than its webapp. Open the webapp from your list instead.";
     return noticePage({
       status: 400,
       title: "Invalid redirect target",
       text,
-      link: { label: "See your web apps", href: "/" },
+      link: { label: "See your webapps", href: "/" },
     });
   }
 
