@@ -27,6 +27,10 @@ const PAGES = {
   "windows-1251-undeclared": windows1251(html()),
   "utf-8-bom": Buffer.from(`\ufeff${html()}`),
   "utf-8-undeclared": Buffer.from(html()),
+  "utf-8-misspelt": Buffer.from(html('<meta charset="utf_8">')),
+  "charset-in-a-description": Buffer.from(
+    html('<meta name="description" content="On charset=latin1 "><meta charset="utf-8">'),
+  ),
   "utf-16le": Buffer.from(`\ufeff${html()}`, "utf16le"),
   "utf-16be": Buffer.from(`\ufeff${html()}`, "utf16le").swap16(),
   "head-in-a-comment": Buffer.from(html('<meta charset="utf-8">', "<!-- <head></head> --><!doctype html>")),

@@ -29,7 +29,9 @@ const assets = new LRUCache<string, Asset>({
 });
 
 function mediaType(path: string): string {
-  return (path.includes(".") && mime.getType(path)) || "application/octet-stream";
+  const type = (path.includes(".") && mime.getType(path)) || "application/octet-stream";
+  // The table's type for `.cjs`, as Vite names a UMD bundle, is one that browsers refuse to run.
+  return type === "application/node" ? "text/javascript" : type;
 }
 
 /** The headers that keep a site's responses to itself. Each response is revalidated, so a change shows at once. */

@@ -21,12 +21,35 @@ function isUtf8(start: Uint8Array): boolean {
   }
 }
 
-/** The encoding that a page's `<meta>` declares, within the 1,024 bytes that browsers look at first. */
+const META_TAG = /<meta[\s/](?:[^>"']|"[^"]*"|'[^']*')*>/gi;
+const ATTRIBUTE = /([\w-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]*))/g;
+
+/** `content` declares an encoding only beside `http-equiv`: in a description, it is prose. */
+function labelOf(metaTag: string): string | undefined {
+  const attributes = new Map(
+    [...metaTag.toLowerCase().matchAll(ATTRIBUTE)].map(([, name, double, single, bare]) => [
+      name,
+      double ?? single ?? bare,
+    ]),
+  );
+  const content = attributes.get("http-equiv") === "content-type" ? attributes.get("content") : undefined;
+  return attributes.get("charset")?.trim() ?? /charset\s*=\s*["']?([\w-]+)/.exec(content ?? "")?.[1];
+}
+
+function isKnown(label: string | undefined): boolean {
+  try {
+    return label !== undefined && Boolean(new TextDecoder(label));
+  } catch {
+    return false;
+  }
+}
+
+/** The encoding that a `<meta>` near the page's start declares. Browsers pass over a label that they do not know. */
 function declaredInPage(start: Uint8Array): string | undefined {
   const markup = bytesAsText(start.subarray(0, 2048)).replace(/<!--.*?(?:-->|$)/gs, "");
-  const label = /<meta\s(?:[^>]*[\s;"'])?charset\s*=\s*["']?\s*([\w-]+)[\s"';/>]/i.exec(markup)?.[1];
+  const label = markup.match(META_TAG)?.map(labelOf).find(isKnown);
   // A page whose declaration can be read as ASCII is not UTF-16, whatever it says (HTML Standard, 13.2.3.2).
-  return label && /^(utf-16|unicode)/i.test(label) ? "utf-8" : label?.toLowerCase();
+  return label && new TextDecoder(label).encoding.startsWith("utf-16") ? "utf-8" : label;
 }
 
 /**

@@ -86,7 +86,11 @@ test.each([
   ['<!-- <meta charset="koi8-r"> -->', "utf-8"],
   ['\xef\xbb\xbf<meta charset="koi8-r">', "utf-8"],
   ['<meta charset="utf-16">', "utf-8"],
-  ['<meta charset="a\r\nb: c">', "a"],
+  ["<meta http-equiv=Content-Type content=text/html; charset=koi8-r>", "koi8-r"],
+  ['<meta charset="a\r\nb: c">', "utf-8"],
+  ['<meta charset="utf_8"><meta charset=koi8-r>', "koi8-r"],
+  ['<meta content="text/html; charset=koi8-r" http-equiv=content-type>', "koi8-r"],
+  ['<meta name="description" content="On charset=koi8-r and others">', "utf-8"],
 ])("the bytes %j are served as %s", (bytes, charset) => {
   expect(charsetOf(Buffer.from(bytes, "latin1"), true)).toBe(charset);
 });
