@@ -28,6 +28,8 @@ function redirect(location: string, setCookie?: string): Response {
 function isNavigation({ headers }: Request): boolean {
   const mode = headers.get("sec-fetch-mode");
   if (mode === "navigate") return true;
+  // A navigation that a service worker passes on can lose its mode, but keeps this header, which only navigations get.
+  if (mode === "same-origin" && headers.has("upgrade-insecure-requests")) return true;
   return !headers.has("sec-fetch-dest") && (headers.get("accept")?.includes("text/html") ?? false);
 }
 
