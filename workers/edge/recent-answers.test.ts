@@ -49,3 +49,26 @@ test("memory is bounded", async () => {
   for (const key of ["a", "b", "c"]) await get(says("old"), key);
   expect([get(says("new"), "c"), await get(says("new"), "a")]).toEqual(["old", "new"]);
 });
+
+test("a site made private during a quiet spell is not served while the database wakes", async () => {
+  const get = cache();
+  await get(says("public"));
+  await vi.advanceTimersByTimeAsync(3_600_000);
+  const answer = get(() => new Promise((resolve) => setTimeout(resolve, 4000, "private")));
+  await vi.advanceTimersByTimeAsync(4000);
+  expect(await answer).toBe("private");
+});
+
+test("a database that never wakes costs the long wait once", async () => {
+  const get = cache();
+  await get(says("public"));
+  for (const [quiet, wait] of [
+    [3_600_000, 10_000],
+    [5000, 2000],
+  ]) {
+    await vi.advanceTimersByTimeAsync(quiet);
+    const answer = get(hangs);
+    await vi.advanceTimersByTimeAsync(wait);
+    expect(await answer).toBe("public");
+  }
+});

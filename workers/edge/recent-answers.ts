@@ -6,6 +6,9 @@ const REFRESH_AFTER_MS = 1000;
 const EXPIRE_AFTER_MS = 3000;
 /** How long a request waits for the API before it falls back on an answer that may outlive an outage. */
 const PATIENCE_MS = 2000;
+/** Neon suspends a database that has been idle this long, and takes seconds to wake it, which is no outage. */
+const SUSPENDED_AFTER_MS = 5 * 60_000;
+const WAKING_PATIENCE_MS = 10_000;
 
 interface Answer<Value> {
   value: Value;
@@ -72,8 +75,9 @@ export class RecentAnswers<Value> {
   }
 
   #withinPatience(refreshed: Promise<Value>, known: Answer<Value>): Promise<Value> {
+    const mayBeWaking = Date.now() - (known.failedAt ?? known.askedAt) >= SUSPENDED_AFTER_MS;
     return new Promise((resolve) => {
-      const timer = setTimeout(() => resolve(this.#fallBack(known)), PATIENCE_MS);
+      const timer = setTimeout(() => resolve(this.#fallBack(known)), mayBeWaking ? WAKING_PATIENCE_MS : PATIENCE_MS);
       refreshed.then(resolve).finally(() => clearTimeout(timer));
     });
   }
