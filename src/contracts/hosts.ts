@@ -30,6 +30,12 @@ export class Hosts {
     return this.webappOrigin(STORAGE_SUBDOMAIN);
   }
 
+  /** Where a plain HTTP request belongs, if the hosts use HTTPS. Cloudflare passes both on, and HTTP keeps no cookie. */
+  secureAddress(url: URL): string | undefined {
+    if (url.protocol !== "http:" || this.#scheme !== "https:") return undefined;
+    return `https://${url.host}${url.pathname}${url.search}`;
+  }
+
   /** The one label that `hostname` has under the webapps domain, if it has exactly one. */
   subdomainOf(hostname: string): string | undefined {
     if (!hostname.endsWith(this.#suffixWithoutPort)) return undefined;

@@ -24,6 +24,8 @@ export default {
   async fetch(request, env, execution) {
     hosts ??= new Hosts(env);
     const url = new URL(request.url);
+    const secure = hosts.secureAddress(url);
+    if (secure) return Response.redirect(secure, 308);
     const subdomain = hosts.subdomainOf(url.hostname);
     if (!subdomain) return noticePage(noSuchWebapp(hosts.consoleOrigin));
     try {

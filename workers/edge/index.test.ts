@@ -1,0 +1,22 @@
+import { expect, test } from "vitest";
+import edge from "./index.ts";
+
+// The local stack has no HTTPS, so this calls the Worker with a deployment's settings.
+const env = {
+  VERANDA_CONSOLE_URL: "https://veranda.example.org",
+  VERANDA_WEBAPPS_DOMAIN: "example.org",
+  API: { findSite: async () => null },
+};
+const visit = (url: string) => edge.fetch(new Request(url), env, { waitUntil() {} });
+
+test.each(["map.example.org/a%20b?x=1", "map.example.org/graphql/", "storage.example.org/file"])(
+  "http://%s moves to HTTPS",
+  async (address) => {
+    const response = await visit(`http://${address}`);
+    expect([response.status, response.headers.get("location")]).toEqual([308, `https://${address}`]);
+  },
+);
+
+test("a request over HTTPS is answered where it is", async () => {
+  expect((await visit("https://map.example.org/")).status).toBe(404);
+});
