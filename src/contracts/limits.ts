@@ -24,6 +24,16 @@ export const LIMITS = {
   /** Each inline file costs one R2 request, and a Worker may make 10,000. */
   inlineFiles: 2000,
 
+  socketsPerWorkspace: 10_000,
+  subscriptionsPerSocket: 100,
+  /** Subscriptions, and queries and mutations that are not yet answered. */
+  operationsPerSocket: 200,
+  subscriptionVariableBytes: 16 * KiB,
+  pingSeconds: 20,
+  replayEvents: 10_000,
+  /** Then the message is a dead letter. */
+  eventAttempts: 5,
+
   pipelineFiles: 2000,
   /** Unpacked. A version is checked and packed in memory. */
   pipelineBytes: 16 * MiB,

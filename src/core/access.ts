@@ -1,7 +1,14 @@
 import type { SQL } from "drizzle-orm";
 import type { PgColumn } from "drizzle-orm/pg-core";
 import type { Scope } from "../contracts/scopes.ts";
-import { type Caller, ROLES, type Role, type SessionCaller, type WorkspaceAccess } from "./caller.ts";
+import {
+  type Caller,
+  ROLES,
+  type Role,
+  type SessionCaller,
+  type SignedInCaller,
+  type WorkspaceAccess,
+} from "./caller.ts";
 import { isAnyOf } from "./database.ts";
 import { Refusal } from "./errors.ts";
 
@@ -52,9 +59,18 @@ export function inWorkspaces(asking: Asking, column: PgColumn, slug?: string | n
   return isAnyOf(column, reachableIds(asking, slug));
 }
 
-export function requireUserId({ caller }: Asking): string {
+export function requireSignedIn({ caller }: Asking): SignedInCaller {
   if (caller.kind === "anonymous") throw signInFirst();
-  return caller.userId;
+  return caller;
+}
+
+export function requireUserId(asking: Asking): string {
+  return requireSignedIn(asking).userId;
+}
+
+export function requireInstallationAdmin({ caller }: Asking, doing: string): void {
+  if (caller.kind === "session" && caller.isInstallationAdmin) return;
+  throw new Refusal("PERMISSION_DENIED", `Only a signed-in installation admin ${doing}. Ask one.`);
 }
 
 /** For what only a person may do: a leaked token must not lead to the account, or to more tokens. */
@@ -76,7 +92,7 @@ export function requireRole(asking: Asking, workspaceId: string, needed: Role): 
 
 /** A workspace out of the caller's reach looks the same as one that does not exist. */
 export function requireWorkspace(asking: Asking, slug: string, needed: Role): WorkspaceAccess {
-  requireUserId(asking);
+  requireSignedIn(asking);
   const workspace = findWorkspace(asking, slug);
   if (!workspace) throw new Refusal("WORKSPACE_NOT_FOUND", `You have no workspace "${slug}". Check the slug.`);
   requireRole(asking, workspace.id, needed);
@@ -90,7 +106,7 @@ export function requireRow<Row extends { workspaceId: string }>(
   needed: Role,
   missing: Refusal,
 ): Row {
-  requireUserId(asking);
+  requireSignedIn(asking);
   const visible = ifVisible(asking, row);
   if (!visible) throw missing;
   requireRole(asking, visible.workspaceId, needed);

@@ -40,6 +40,7 @@ export interface AnonymousCaller {
 }
 
 /** Who is asking. It is read from Postgres on every request, so a withdrawn right ends at once. */
-export type Caller = SessionCaller | TokenCaller | WebappCaller | AnonymousCaller;
+export type Caller = SignedInCaller | AnonymousCaller;
+export type SignedInCaller = SessionCaller | TokenCaller | WebappCaller;
 
 export const ANONYMOUS: AnonymousCaller = { kind: "anonymous", userId: null, workspaces: [] };

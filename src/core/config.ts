@@ -2,7 +2,15 @@ import * as v from "valibot";
 import { Hosts } from "../contracts/hosts.ts";
 import { LIMITS } from "../contracts/limits.ts";
 
+/** What other code may ask of a hub. */
+export interface HubStub {
+  announce(position?: number): Promise<void>;
+  fetch(url: string, init: RequestInit): Promise<Response>;
+}
+
 export interface Env {
+  EVENTS: Queue;
+  HUBS: { getByName(name: string): HubStub };
   BUCKET: R2Bucket;
   DATABASE_URL: string;
   VERANDA_SIGNING_KEY: string;
@@ -11,6 +19,8 @@ export interface Env {
   VERANDA_DATABASE_ENDPOINT?: string;
   VERANDA_PLAYGROUND?: string;
   VERANDA_WEBAPP_REQUESTS_PER_MINUTE?: string;
+  VERANDA_SOCKETS_PER_WORKSPACE?: string;
+  VERANDA_PING_SECONDS?: string;
 }
 
 export interface Config {
@@ -21,12 +31,16 @@ export interface Config {
   signingKey: string;
   playground: boolean;
   webappRequestsPerMinute: number;
+  socketsPerWorkspace: number;
+  pingSeconds: number;
 }
 
 /** The Worker cannot run with its settings. The message names them, and holds none of their values. */
 export class BadSettings extends Error {}
 
 const text = (rule: string, pattern: RegExp) => v.pipe(v.string(rule), v.regex(pattern, rule));
+const count = (fallback: number) =>
+  v.pipe(v.optional(text("must be a whole number above 0", /^[1-9]\d*$/), String(fallback)), v.transform(Number));
 
 const Settings = v.object(
   {
@@ -36,10 +50,9 @@ const Settings = v.object(
     VERANDA_WEBAPPS_DOMAIN: text("must look like example.org", /^[\w.-]+(:\d+)?$/),
     VERANDA_DATABASE_ENDPOINT: v.optional(text("must be an http or https URL", /^https?:\/\//)),
     VERANDA_PLAYGROUND: v.optional(text("must be true or false", /^(true|false)$/i), "true"),
-    VERANDA_WEBAPP_REQUESTS_PER_MINUTE: v.optional(
-      text("must be a whole number above 0", /^[1-9]\d*$/),
-      String(LIMITS.webappRequestsPerMinute),
-    ),
+    VERANDA_WEBAPP_REQUESTS_PER_MINUTE: count(LIMITS.webappRequestsPerMinute),
+    VERANDA_SOCKETS_PER_WORKSPACE: count(LIMITS.socketsPerWorkspace),
+    VERANDA_PING_SECONDS: count(LIMITS.pingSeconds),
   },
   "is not set",
 );
@@ -53,6 +66,8 @@ export function readConfig(env: Env): Config {
     databaseEndpoint: settings.VERANDA_DATABASE_ENDPOINT,
     signingKey: settings.VERANDA_SIGNING_KEY,
     playground: settings.VERANDA_PLAYGROUND.toLowerCase() === "true",
-    webappRequestsPerMinute: Number(settings.VERANDA_WEBAPP_REQUESTS_PER_MINUTE),
+    webappRequestsPerMinute: settings.VERANDA_WEBAPP_REQUESTS_PER_MINUTE,
+    socketsPerWorkspace: settings.VERANDA_SOCKETS_PER_WORKSPACE,
+    pingSeconds: settings.VERANDA_PING_SECONDS,
   };
 }

@@ -1,7 +1,8 @@
 /** The values of `extensions.code`. */
-export type ErrorCategory = "NOT_FOUND" | "VALIDATION_ERROR" | "PERMISSION_DENIED" | "RATE_LIMITED" | "INTERNAL_ERROR";
+export type ErrorCategory = keyof typeof STATUS;
 
-const STATUS: Record<ErrorCategory, number> = {
+const STATUS = {
+  CURSOR_EXPIRED: 410,
   NOT_FOUND: 404,
   VALIDATION_ERROR: 400,
   PERMISSION_DENIED: 403,

@@ -21,7 +21,9 @@ export interface Page<Item> {
   totalPages: number;
 }
 
-interface Listing<Table extends TableWithId> {
+type Listable = PgTable & { id: PgColumn };
+
+interface Listing<Table extends Listable> {
   table: Table;
   where?: SQL | undefined;
   /** The id is added, so that rows which tie keep their places from page to page. */
@@ -50,7 +52,7 @@ export function toPage<Item>(items: Item[], totalItems: number, { page, perPage 
 }
 
 /** One page and its total, in one round trip. */
-export async function pageOf<Table extends TableWithId>(
+export async function pageOf<Table extends Listable>(
   { db }: Context,
   { table, where, orderBy }: Listing<Table>,
   request: PageRequest,

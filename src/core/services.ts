@@ -1,4 +1,4 @@
-import { type Config, type Env, readConfig } from "./config.ts";
+import { type Config, type Env, type HubStub, readConfig } from "./config.ts";
 import { type Database, openDatabase } from "./database.ts";
 import { describeError, log } from "./log.ts";
 
@@ -7,6 +7,9 @@ export interface Services {
   config: Config;
   db: Database;
   bucket: R2Bucket;
+  queue: Queue;
+  /** A workspace's hub, by its id, or the installation's. */
+  hub(name: string): HubStub;
   requestId: string;
   /** Lets work finish after the response. A failure is logged. */
   defer(work: Promise<unknown>): void;
@@ -29,6 +32,8 @@ export function openServices(
     config: shared.config,
     db: shared.db,
     bucket: env.BUCKET,
+    queue: env.EVENTS,
+    hub: (name) => env.HUBS.getByName(name),
     requestId,
     defer: (work) => execution.waitUntil(work.catch(logFailure)),
   };

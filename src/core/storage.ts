@@ -1,3 +1,5 @@
+import { and, isNotNull, type SQL, sql } from "drizzle-orm";
+import type { PgColumn } from "drizzle-orm/pg-core";
 import { isAnyOf, type Statement } from "./database.ts";
 import type { Services } from "./services.ts";
 import { discardedObjects } from "./tables.ts";
@@ -10,6 +12,14 @@ const BATCHES_PER_SWEEP = 200;
 /** A statement that marks an object, or a prefix ending in "/", for deletion. */
 export function discard({ db }: Services, key: string): Statement {
   return db.insert(discardedObjects).values({ key }).onConflictDoNothing();
+}
+
+/** `discard` for the R2 keys in the rows that match, which only the transaction itself can know. */
+export function discardWhere({ db }: Services, key: PgColumn, where: SQL | undefined): Statement {
+  return db.execute(
+    sql`insert into ${discardedObjects} (key) select ${key} from ${key.table} where ${and(where, isNotNull(key))}
+      on conflict do nothing`,
+  );
 }
 
 /** Deletes discarded objects from R2. Defer it after a change that discards some; cron catches what that misses. */

@@ -19,3 +19,12 @@ export const discardedObjects = pgTable("discarded_objects", {
   key: text().primaryKey(),
   createdAt: createdAt(),
 });
+
+/**
+ * R2 objects on their way in. A key is added before its bytes are written, and removed in the transaction that
+ * starts to refer to them, so a crash between the two cannot leave bytes behind for good.
+ */
+export const pendingObjects = pgTable("pending_objects", {
+  key: text().primaryKey(),
+  createdAt: createdAt(),
+});

@@ -12,6 +12,7 @@ import {
   type SelectionSetNode,
 } from "graphql";
 import type { Scope } from "../contracts/scopes.ts";
+import type { Caller } from "../core/caller.ts";
 import { Refusal } from "../core/errors.ts";
 import { fragmentsOf } from "./fragments.ts";
 
@@ -23,6 +24,11 @@ export function scopesOf(schema: GraphQLSchema, field: GraphQLField<unknown, unk
   const directive = schema.getDirective("scope");
   if (!directive || !field?.astNode) return [];
   return (getDirectiveValues(directive, field.astNode)?.any as Scope[] | undefined) ?? [];
+}
+
+/** Whether a field is open even to a webapp with no scope at all. */
+export function isUnscoped(field: GraphQLField<unknown, unknown> | undefined): boolean {
+  return field?.astNode?.directives?.some((directive) => directive.name.value === "unscoped") ?? false;
 }
 
 /**
@@ -40,7 +46,7 @@ export function needsOf(schema: GraphQLSchema, document: DocumentNode, operation
         // Introspection is always allowed, and nothing under it leads back to data.
         if (name.startsWith("__")) continue;
         const field = isObjectType(type) || isInterfaceType(type) ? type.getFields()[name] : undefined;
-        needs.set(`${type?.name}.${name}`, scopesOf(schema, field));
+        if (!isUnscoped(field)) needs.set(`${type?.name}.${name}`, scopesOf(schema, field));
         if (selection.selectionSet) walk(getNamedType(field?.type), selection.selectionSet);
       } else if (selection.kind === Kind.INLINE_FRAGMENT) {
         walk(
@@ -67,4 +73,20 @@ export function judge(needs: Needs, granted: readonly Scope[]): Refusal | undefi
     .map(([field, scopes]) => `${field} (${scopes.length > 0 ? `enable ${scopes.join(" or ")}` : "closed to webapps"})`)
     .sort();
   return new Refusal("PERMISSION_DENIED", `This webapp's scopes do not allow: ${fields.join(", ")}.`);
+}
+
+/** Parsed documents are cached, so a webapp's repeated operation is walked once. */
+const needsByOperation = new WeakMap<OperationDefinitionNode, Needs>();
+
+/** Why the caller's scopes do not allow an operation, if they do not. Every transport asks this. */
+export function gate(
+  schema: GraphQLSchema,
+  caller: Caller,
+  document: DocumentNode,
+  operation: OperationDefinitionNode,
+): Refusal | undefined {
+  if (caller.kind !== "webapp") return undefined;
+  const needs = needsByOperation.get(operation) ?? needsOf(schema, document, operation);
+  needsByOperation.set(operation, needs);
+  return judge(needs, caller.scopes);
 }

@@ -3,7 +3,10 @@ import { formatBytes, LIMITS } from "../contracts/limits.ts";
 import type { Caller } from "../core/caller.ts";
 import { type Context, createContext } from "../core/context.ts";
 import { Refusal } from "../core/errors.ts";
+import { isUpgrade } from "../core/requests.ts";
 import type { Services } from "../core/services.ts";
+import { useEventStreams } from "./live/event-stream.ts";
+import { answerUpgrade } from "./live/upgrade.ts";
 import { useErrorCodes, useQueryLimits, useScopeGate } from "./plugins.ts";
 import { schema } from "./schema.ts";
 
@@ -21,7 +24,7 @@ const yoga = createYoga<Context>({
   maskedErrors: false,
   // `readBody` applies the limit, and names it.
   maxRequestBodySize: false,
-  plugins: [useQueryLimits, useScopeGate, useErrorCodes],
+  plugins: [useQueryLimits, useScopeGate, useEventStreams, useErrorCodes],
 });
 
 function checkSize(bytes: number): void {
@@ -56,12 +59,13 @@ export async function answerGraphql(
   request: Request,
   authenticate: () => Promise<Caller>,
 ): Promise<Response> {
+  if (isUpgrade(request)) return answerUpgrade(services, await authenticate(), request);
   const body = await readBody(request);
   const ctx = createContext(services, await authenticate(), request);
   const hasBody = body && request.method !== "GET" && request.method !== "HEAD";
   const response = await yoga.fetch(hasBody ? new Request(request, { body }) : request, ctx);
   response.headers.set("cache-control", "no-store");
   response.headers.set("x-request-id", services.requestId);
-  for (const cookie of ctx.exchange.cookies) response.headers.append("set-cookie", cookie);
+  for (const cookie of ctx.exchange?.cookies ?? []) response.headers.append("set-cookie", cookie);
   return response;
 }

@@ -1,10 +1,8 @@
-import { type DocumentNode, getOperationAST, type OperationDefinitionNode } from "graphql";
+import { type DocumentNode, type ExecutionResult, getOperationAST } from "graphql";
 import type { Plugin } from "graphql-yoga";
-import type { Caller } from "../core/caller.ts";
 import type { Context } from "../core/context.ts";
-import type { Refusal } from "../core/errors.ts";
 import { presentErrors, requestError } from "./errors.ts";
-import { judge, type Needs, needsOf } from "./gate.ts";
+import { gate } from "./gate.ts";
 import { parseWithinLimits } from "./limits.ts";
 import { schema } from "./schema.ts";
 
@@ -13,24 +11,19 @@ export const useQueryLimits: Plugin<Context, Context> = {
     setParseFn((source) => parseWithinLimits(typeof source === "string" ? source : source.body)),
 };
 
-/** Parsed documents are cached, so a webapp's repeated query is walked once. */
-const needsByOperation = new WeakMap<OperationDefinitionNode, Needs>();
-
-function gate(caller: Caller, document: DocumentNode, operationName: string | null | undefined): Refusal | undefined {
-  const operation = getOperationAST(document, operationName);
-  // Without an operation to select, the executor runs nothing and says why.
-  if (caller.kind !== "webapp" || !operation) return undefined;
-  const needs = needsByOperation.get(operation) ?? needsOf(schema, document, operation);
-  needsByOperation.set(operation, needs);
-  return judge(needs, caller.scopes);
+interface Starting {
+  args: { contextValue: Context; document: DocumentNode; operationName?: string | null };
+  setResultAndStopExecution(result: ExecutionResult): void;
 }
 
-export const useScopeGate: Plugin<Context, Context> = {
-  onExecute({ args, setResultAndStopExecution }) {
-    const refusal = gate(args.contextValue.caller, args.document, args.operationName);
-    if (refusal) setResultAndStopExecution({ errors: [requestError(refusal)] });
-  },
-};
+function applyGate({ args: { contextValue, document, operationName }, setResultAndStopExecution }: Starting): void {
+  const operation = getOperationAST(document, operationName);
+  // Without an operation to select, the executor runs nothing and says why.
+  const refusal = operation && gate(schema, contextValue.caller, document, operation);
+  if (refusal) setResultAndStopExecution({ errors: [requestError(refusal)] });
+}
+
+export const useScopeGate: Plugin<Context, Context> = { onExecute: applyGate, onSubscribe: applyGate };
 
 export const useErrorCodes: Plugin<Context, Context> = {
   onResultProcess({ result, setResult, serverContext: { budget, requestId } }) {

@@ -1,15 +1,23 @@
 import type { GraphQLSchema } from "graphql";
 import { createSchema } from "graphql-yoga";
 import type { Context } from "../core/context.ts";
-import type { Resolvers } from "../core/resolver-types.generated.ts";
+import type { Resolvers, Subscription } from "../core/resolver-types.generated.ts";
+import type { Feed } from "../events/feed.ts";
+import { systemEvent } from "../features/audit/feeds.ts";
+import { resolvers as audit } from "../features/audit/resolvers.ts";
+import auditTypes from "../features/audit/schema.graphql";
+import { datasetChanged } from "../features/datasets/feeds.ts";
 import { resolvers as datasets } from "../features/datasets/resolvers.ts";
 import datasetTypes from "../features/datasets/schema.graphql";
+import { fileChanged } from "../features/files/feeds.ts";
 import { resolvers as files } from "../features/files/resolvers.ts";
 import fileTypes from "../features/files/schema.graphql";
 import { resolvers as identity } from "../features/identity/resolvers.ts";
 import identityTypes from "../features/identity/schema.graphql";
+import { pipelineRunUpdated } from "../features/pipelines/feeds.ts";
 import { resolvers as pipelines } from "../features/pipelines/resolvers.ts";
 import pipelineTypes from "../features/pipelines/schema.graphql";
+import { webappPublished } from "../features/webapps/feeds.ts";
 import { resolvers as webapps } from "../features/webapps/resolvers.ts";
 import webappTypes from "../features/webapps/schema.graphql";
 import { resolvers as workspaces } from "../features/workspaces/resolvers.ts";
@@ -35,7 +43,17 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [pipelineTypes, pipelines],
   [fileTypes, files],
   [datasetTypes, datasets],
+  [auditTypes, audit],
 ];
+
+/** What stands behind each field of `Subscription`. */
+export const feeds: Record<string, Feed<unknown, object>> = {
+  datasetChanged,
+  fileChanged,
+  pipelineRunUpdated,
+  systemEvent,
+  webappPublished,
+} satisfies Record<Exclude<keyof Subscription, "__typename">, unknown>;
 
 export const schema: GraphQLSchema = createSchema<Context>({
   typeDefs: features.map(([typeDefs]) => typeDefs),

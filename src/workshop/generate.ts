@@ -11,6 +11,9 @@ import { ROOT, readSchema } from "./read-schema.ts";
 const MODELS = {
   FileNode: "./source-files.ts#SourceNode",
 
+  DeadLetter: "../events/tables.ts#DeadLetter",
+  SystemEvent: "../features/audit/log.ts#Entry",
+
   Me: "./caller.ts#Caller",
   Session: "../features/identity/tables.ts#Session",
   User: "../features/identity/tables.ts#User",
@@ -18,6 +21,7 @@ const MODELS = {
   Pipeline: "../features/pipelines/tables.ts#Pipeline",
   PipelineRun: "../features/pipelines/tables.ts#PipelineRun",
   PipelineRunMessage: "../features/pipelines/tables.ts#RunMessage",
+  PipelineRunUpdate: "../features/pipelines/feeds.ts#RunUpdate",
   PipelineVersion: "../features/pipelines/tables.ts#PipelineVersion",
 
   Workspace: "../features/workspaces/tables.ts#Workspace",
@@ -29,9 +33,10 @@ const MODELS = {
   WebappVersion: "../features/webapps/tables.ts#WebappVersion",
 
   Bucket: "../features/workspaces/tables.ts#Workspace",
-  BucketObject: "../features/files/tables.ts#BucketObject",
+  BucketObject: "../features/files/tables.ts#ShownObject",
   ReadFileContentResult: "../features/files/reading.ts#ReadResult",
 
+  DatasetChange: "../features/datasets/feeds.ts#DatasetChange",
   Dataset: "../features/datasets/tables.ts#Dataset",
   DatasetLink: "../features/datasets/tables.ts#DatasetLink",
   DatasetVersion: "../features/datasets/tables.ts#DatasetVersion",

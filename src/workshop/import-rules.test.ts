@@ -5,6 +5,8 @@ test.each([
   ["workers/api/app.ts", "src/features/files/x.ts", true],
   ["src/features/files/x.ts", "src/features/identity/y.ts", true],
   ["src/features/files/x.ts", "src/graphql/gate.ts", false],
+  ["src/features/files/x.ts", "src/events/outbox.ts", true],
+  ["src/features/files/x.ts", "src/events/hub/hub.ts", false],
   ["src/core/x.ts", "src/features/files/x.ts", false],
   ["src/contracts/x.ts", "src/core/x.ts", false],
   ["workers/edge/x.ts", "src/core/x.ts", false],

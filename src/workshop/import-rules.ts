@@ -1,8 +1,10 @@
-/** For each part of the project, the others that it may import. */
+/** For each part of the project, the others that it may import. A file's part is the first that matches. */
 const MAY_IMPORT: Record<string, string[]> = {
-  "workers/api/": ["src/graphql/", "src/features/", "src/core/", "src/contracts/"],
-  "src/graphql/": ["src/features/", "src/core/", "src/contracts/"],
-  "src/features/": ["src/core/", "src/contracts/"],
+  "workers/api/": ["src/events/hub/", "src/graphql/", "src/features/", "src/events/", "src/core/", "src/contracts/"],
+  "src/events/hub/": ["src/graphql/", "src/features/", "src/events/", "src/core/", "src/contracts/"],
+  "src/graphql/": ["src/features/", "src/events/", "src/core/", "src/contracts/"],
+  "src/features/": ["src/events/", "src/core/", "src/contracts/"],
+  "src/events/": ["src/core/", "src/contracts/"],
   "src/core/": ["src/contracts/"],
   "src/contracts/": [],
   "workers/edge/": ["src/contracts/"],
@@ -15,13 +17,15 @@ const MAY_IMPORT: Record<string, string[]> = {
 /** The edge is on every page's path, and holds no database secret. */
 const NOT_ON_THE_EDGE = /^(graphql|drizzle-orm|@neondatabase\/|pg$)/;
 
+const partOf = (path: string): string | undefined => Object.keys(MAY_IMPORT).find((part) => path.startsWith(part));
+
 /**
  * Why a source file may not import this, if it may not.
  *
  * @param target A path from the project's root, or a package's name.
  */
 export function importProblem(file: string, target: string, isPackage: boolean): string | undefined {
-  const part = Object.keys(MAY_IMPORT).find((prefix) => file.startsWith(prefix));
+  const part = partOf(file);
   if (!part) return "it is in no known part: add its folder to src/workshop/import-rules.ts";
   if (isPackage) {
     const reachesEdge = part === "workers/edge/" || part === "src/contracts/";
@@ -30,7 +34,5 @@ export function importProblem(file: string, target: string, isPackage: boolean):
       : undefined;
   }
   const allowed = [part, ...(MAY_IMPORT[part] ?? [])];
-  return allowed.some((prefix) => target.startsWith(prefix))
-    ? undefined
-    : `${part} imports only from ${allowed.join(", ")}`;
+  return allowed.includes(partOf(target) ?? target) ? undefined : `${part} imports only from ${allowed.join(", ")}`;
 }

@@ -10,28 +10,35 @@ const allFields = Object.values(schema.getTypeMap())
   .filter((type) => isObjectType(type) && !type.name.startsWith("__"))
   .flatMap((type) => Object.keys(type.getFields()).map((field) => `${type.name}.${field}`));
 
-/**
- * For each type, a valid operation that takes the shortest way to it and selects all its fields. No variable is
- * ever given, so an operation that the gate lets through runs nothing.
- */
-function operationPerType() {
+/** A valid operation. No variable is ever given, so one that the gate lets through runs nothing. */
+function select(kind: string, path, fields) {
+  const variables = ["$never: Boolean!"];
+  const call = (field, inside = "") => {
+    const args = field.args
+      .filter(isRequiredArgument)
+      .map((arg) => `${arg.name}: $v${variables.push(`$v${variables.length + 1}: ${arg.type}`)}`);
+    const selection = isLeafType(getNamedType(field.type)) ? "" : `{ __typename @skip(if: $never) ${inside} }`;
+    return `${field.name}${args.length > 0 ? `(${args})` : ""} ${selection}`;
+  };
+  const own = fields.map((field) => call(field)).join(" ");
+  const selection = path.reduceRight((inside, [field, to]) => call(field, `... on ${to} { ${inside} }`), own);
+  return `${kind} (${variables}) { ${selection} }`;
+}
+
+/** For each type, operations that take the shortest way to it and select all its fields. */
+function operationsForEveryField() {
   const operations = [];
-  const queue = ["query", "mutation"].map((kind) => ({ kind, type: schema.getRootType(kind), path: [] }));
+  const queue = ["query", "mutation", "subscription"].map((kind) => ({
+    kind,
+    type: schema.getRootType(kind),
+    path: [],
+  }));
   const queued = new Set(queue.map(({ type }) => type));
   for (const { kind, type, path } of queue) {
-    const variables = ["$never: Boolean!"];
-    const call = (field, inside: string) => {
-      const args = field.args
-        .filter(isRequiredArgument)
-        .map((arg) => `${arg.name}: $v${variables.push(`$v${variables.length + 1}: ${arg.type}`)}`);
-      const selection = isLeafType(getNamedType(field.type)) ? "" : `{ ${inside} }`;
-      return `${field.name}${args.length > 0 ? `(${args})` : ""} ${selection}`;
-    };
     const fields = Object.values(type.getFields());
-    const own = fields.map((field) => call(field, "__typename")).join(" ");
-    const selection = path.reduceRight((inside, [field, to]) => call(field, `... on ${to} { ${inside} }`), own);
-    operations.push(`${kind} (${variables}) { ${selection} alias: __typename @skip(if: $never) }`);
-
+    // A subscription has only one top-level field.
+    const together = type === schema.getSubscriptionType() ? fields.map((field) => [field]) : [fields];
+    operations.push(...together.map((some) => select(kind, path, some)));
     for (const field of fields) {
       const named = getNamedType(field.type);
       for (const next of isAbstractType(named) ? schema.getPossibleTypes(named) : [named]) {
@@ -50,7 +57,7 @@ test.each([[], ...SCOPES.map((scope) => [scope]), SCOPES].map((scopes) => ({ sco
     const ws = await createWorkspace();
     const page = await openWebapp(ws.admin, await publish(ws, { "index.html": "" }, { scopes }));
     const refused = new Set();
-    for (const query of operationPerType()) {
+    for (const query of operationsForEveryField()) {
       const { status, errors } = await page.raw(query);
       if (status === 403) for (const [field] of errors[0].message.matchAll(/\w+\.\w+(?= \()/g)) refused.add(field);
       else expect(errors[0].message).toContain("$never");

@@ -12,6 +12,9 @@ const LINK = "id createdAt";
 const VERSION = "id name changelog description createdAt";
 const VERSION_FILE = "id uri filename contentType size createdAt";
 
+/** Open even to a webapp with no scope. */
+const NO_SCOPE = { Query: "currentCursor", Subscription: "webappPublished", WebappPublication: "cursor versionId" };
+
 /** Open to a webapp with any scope at all. */
 export const ANY_SCOPE = { Workspace: "slug" };
 
@@ -43,6 +46,8 @@ export const OPENED_BY = {
     PipelineRunMessage: "message priority timestamp",
     PipelineRunPage: PAGE,
     GenericOutput: "name type uri",
+    Subscription: "pipelineRunUpdated",
+    PipelineRunUpdate: "cursor runId run",
   },
   PIPELINES_RUN: {
     Mutation: "runPipeline stopPipeline",
@@ -55,6 +60,8 @@ export const OPENED_BY = {
     ...OBJECT,
     Query: "getFileByPath readFileContent",
     Mutation: "prepareObjectDownload",
+    Subscription: "fileChanged",
+    FileChange: "cursor kind key object",
     Workspace: "bucket",
     Bucket: "name object objects",
     BucketObjectPage: "items pageNumber hasNextPage hasPreviousPage",
@@ -72,6 +79,8 @@ export const OPENED_BY = {
   DATASETS_READ: {
     ...PERSON,
     Query: "dataset datasets datasetVersion datasetLink datasetLinkBySlug datasetVersionFile workspace",
+    Subscription: "datasetChanged",
+    DatasetChange: "cursor kind datasetId dataset",
     Workspace: "datasets",
     PipelineRun: "datasetVersions",
     Dataset: `${DATASET} createdBy workspace latestVersion version versions links permissions`,
@@ -106,7 +115,7 @@ export const OPENED_BY = {
 
 /** Every `Type.field` that a webapp with these scopes may select. */
 export function openFields(scopes: readonly string[]): Set<string> {
-  const tables = scopes.flatMap((scope) => [OPENED_BY[scope], ANY_SCOPE]);
+  const tables = [NO_SCOPE, ...scopes.flatMap((scope) => [OPENED_BY[scope], ANY_SCOPE])];
   return new Set(
     tables
       .flatMap((table) => Object.entries<string>(table))

@@ -9,6 +9,10 @@ import { ADMIN, type StackAddress } from "./helpers.ts";
 /** Options of `startStack`, and settings of the API Worker by their own names: `{ VERANDA_PLAYGROUND: "false" }`. */
 export type TestSettings = Partial<StackOptions> & Record<`VERANDA_${string}`, string | number | boolean>;
 
+/** The queue's consumer runs when it will, so its round trips are not counted among a test's. */
+export const isConsumers = (statements: { query: string }[]) =>
+  statements.some(({ query }) => /set (system_sequence|"handled_at")/.test(query));
+
 /**
  * A stack in a temporary folder, with an admin and no demo. Logs and round trips go to files, which the test
  * processes can read at any moment. There is no cron, which would add round trips of its own.
@@ -30,7 +34,7 @@ export async function startTestStack(settings: TestSettings = {}) {
     durable: false,
     cron: false,
     trustAddressHeader: true,
-    onRoundTrip: () => writeSync(tally, "."),
+    onRoundTrip: (statements) => void (isConsumers(statements) || writeSync(tally, ".")),
     onLog({ level, message }) {
       appendFileSync(logFile, `${JSON.stringify({ level, message })}\n`);
       if (level === "error" || process.env.VERANDA_TEST_LOGS) console.error(message);

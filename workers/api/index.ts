@@ -1,17 +1,30 @@
 import type { Env } from "../../src/core/config.ts";
+import { clearAbandonedUploads } from "../../src/core/new-objects.ts";
 import { clearLapsedCounters } from "../../src/core/rate-counters.ts";
 import { openServices } from "../../src/core/services.ts";
 import { sweepDiscarded } from "../../src/core/storage.ts";
-import { clearAbandonedUploads } from "../../src/features/files/changes.ts";
+import { consumeEvents } from "../../src/events/consumer.ts";
+import { resendUnhandledEvents } from "../../src/events/sweep.ts";
+import { clearHomelessEvents } from "../../src/features/audit/log.ts";
 import { clearExpiredSessions } from "../../src/features/identity/sessions.ts";
 import { app } from "./app.ts";
 
+export { Hub } from "../../src/events/hub/hub.ts";
 export { EdgeGateway } from "./gateway.ts";
 
-const CHORES = [sweepDiscarded, clearLapsedCounters, clearExpiredSessions, clearAbandonedUploads];
+const CHORES = [
+  clearHomelessEvents,
+  resendUnhandledEvents,
+  sweepDiscarded,
+  clearLapsedCounters,
+  clearExpiredSessions,
+  clearAbandonedUploads,
+];
 
 export default {
   fetch: app.fetch,
+
+  queue: (batch, env, execution) => consumeEvents(openServices(env, execution), batch),
 
   scheduled(_, env, execution) {
     const services = openServices(env, execution);

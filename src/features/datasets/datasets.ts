@@ -5,11 +5,14 @@ import { contains } from "../../core/database.ts";
 import { present } from "../../core/errors.ts";
 import { type Page, type PageRequest, pageOf } from "../../core/paging.ts";
 import type { CreateDatasetInput, UpdateDatasetInput } from "../../core/resolver-types.generated.ts";
+import { stillThere } from "../../core/rows.ts";
 import { discard, sweepDiscarded } from "../../core/storage.ts";
 import { cleanDescription, cleanName, slugTaken, toSlug, withFreeSlug } from "../../core/text.ts";
-import { commitChange } from "../files/changes.ts";
+import { differing } from "../../events/drafts.ts";
+import { commitChange } from "../workspaces/changes.ts";
+import { aboutDataset } from "./events.ts";
 import { inlineFiles } from "./inline-files.ts";
-import { noSuchDataset, requireDataset, stillThere } from "./reach.ts";
+import { noSuchDataset, requireDataset } from "./reach.ts";
 import { datasetPrefix } from "./storage-keys.ts";
 import { type Dataset, type DatasetLink, datasetLinks, datasets, datasetVersions } from "./tables.ts";
 
@@ -47,6 +50,7 @@ export function createDataset(
     const [[dataset], [link]] = await commitChange(ctx, {
       workspaceId,
       objects,
+      events: [{ type: "DATASET_CREATED", data: { datasetId, name } }],
       writes: [
         db.insert(datasets).values({ id: datasetId, workspaceId, slug, name, description, createdById }).returning(),
         db.insert(datasetLinks).values({ datasetId, workspaceId, createdById }).returning(),
@@ -68,6 +72,16 @@ export async function updateDataset(ctx: Context, input: UpdateDatasetInput): Pr
   const [[dataset]] = await commitChange(ctx, {
     workspaceId,
     checks: [stillThere(ctx, datasets, id, noSuchDataset())],
+    events: [
+      {
+        type: "DATASET_UPDATED",
+        ...aboutDataset(id, changes.name ? { name: changes.name } : {}),
+        changedFields: differing(eq(datasets.id, id), {
+          name: [datasets.name, changes.name],
+          description: [datasets.description, changes.description],
+        }),
+      },
+    ],
     writes: [ctx.db.update(datasets).set(changes).where(eq(datasets.id, id)).returning()],
   });
   return present(dataset);
@@ -78,6 +92,7 @@ export async function deleteDataset(ctx: Context, datasetId: string): Promise<vo
   await commitChange(ctx, {
     workspaceId,
     checks: [stillThere(ctx, datasets, id, noSuchDataset())],
+    events: [{ type: "DATASET_DELETED", ...aboutDataset(id, {}) }],
     writes: [ctx.db.delete(datasets).where(eq(datasets.id, id)), discard(ctx, datasetPrefix(workspaceId, id))],
   });
   ctx.defer(sweepDiscarded(ctx));

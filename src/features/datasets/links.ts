@@ -13,10 +13,12 @@ import { present, Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { LinkDatasetInput } from "../../core/resolver-types.generated.ts";
-import { commitChange } from "../files/changes.ts";
+import { stillThere } from "../../core/rows.ts";
+import { commitChange } from "../workspaces/changes.ts";
 import { workspaces } from "../workspaces/tables.ts";
 import { matching } from "./datasets.ts";
-import { loadDataset, noSuchDataset, requireDataset, stillThere } from "./reach.ts";
+import { aboutLink } from "./events.ts";
+import { loadDataset, noSuchDataset, requireDataset } from "./reach.ts";
 import { type Dataset, type DatasetLink, datasetLinks, datasets } from "./tables.ts";
 
 const noSuchLink = (): Refusal => new Refusal("NOT_FOUND", "There is no such dataset link in your workspaces.");
@@ -80,6 +82,7 @@ export async function linkDataset(ctx: Context, input: LinkDatasetInput): Promis
   const [[link]] = await commitChange(ctx, {
     workspaceId: dataset.workspaceId,
     checks: [stillThere(ctx, datasets, dataset.id, noSuchDataset())],
+    events: [{ type: "DATASET_LINKED", ...aboutLink(dataset.id, dataset.workspaceId, target.id) }],
     writes: [ctx.db.insert(datasetLinks).values(row).returning()],
     conflicts: { dataset_links_unique: new Refusal("ALREADY_LINKED", `"${target.slug}" already has this dataset.`) },
   });
@@ -102,6 +105,7 @@ export async function deleteLink(ctx: Context, id: string): Promise<void> {
   await commitChange(ctx, {
     workspaceId: owner,
     checks: [stillThere(ctx, datasetLinks, link.id, noSuchLink())],
+    events: [{ type: "DATASET_UNLINKED", ...aboutLink(link.datasetId, owner, link.workspaceId) }],
     writes: [ctx.db.delete(datasetLinks).where(eq(datasetLinks.id, link.id))],
   });
 }

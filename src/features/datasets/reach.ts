@@ -1,10 +1,9 @@
-import { and, eq, notExists } from "drizzle-orm";
+import { and } from "drizzle-orm";
 import { accessTo, inWorkspaces, requireRole, requireUserId } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
-import { isAnyOf, refuseIf, type Statement } from "../../core/database.ts";
+import { isAnyOf } from "../../core/database.ts";
 import { present, Refusal } from "../../core/errors.ts";
-import { batched, loadRow, type TableWithId } from "../../core/loaders.ts";
-import type { Services } from "../../core/services.ts";
+import { batched, loadRow } from "../../core/loaders.ts";
 import type { VersionAddress } from "./storage-keys.ts";
 import {
   type Dataset,
@@ -70,13 +69,4 @@ export async function requireVersion(ctx: Context, id: string): Promise<VersionA
   if (!version) throw noSuchVersion();
   const { workspaceId } = await requireDataset(ctx, version.datasetId, noSuchVersion());
   return { workspaceId, datasetId: version.datasetId, versionId: version.id };
-}
-
-/** A check that a row has not been deleted since it was read. */
-export function stillThere(services: Services, table: TableWithId, id: string, missing: Refusal): Statement {
-  return refuseIf(
-    services,
-    notExists(services.db.select({ id: table.id }).from(table).where(eq(table.id, id))),
-    missing,
-  );
 }

@@ -82,6 +82,9 @@ export const resolvers: Resolvers = {
       return { createVersion: isAllowed, delete: isAllowed, update: isAllowed };
     },
   },
+  DatasetChange: {
+    dataset: ({ kind, datasetId }, _, ctx) => (kind === "DELETED" ? null : findDataset(ctx, datasetId)),
+  },
   DatasetLink: {
     dataset: ({ datasetId }, _, ctx) => loadDataset(ctx, datasetId),
     workspace: ({ workspaceId }, _, ctx) => loadWorkspace(ctx, workspaceId),

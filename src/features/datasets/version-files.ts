@@ -4,16 +4,19 @@ import { requireUserId } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
 import { refuseIf, type Statement } from "../../core/database.ts";
 import { present, Refusal } from "../../core/errors.ts";
+import type { NewObject } from "../../core/new-objects.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { CreateDatasetVersionFileInput } from "../../core/resolver-types.generated.ts";
+import { stillThere } from "../../core/rows.ts";
 import type { Services } from "../../core/services.ts";
-import { sweepDiscarded } from "../../core/storage.ts";
+import { discardWhere, sweepDiscarded } from "../../core/storage.ts";
 import { loadByName } from "../files/by-name.ts";
-import { commitChange, discardWhere, type NewObject } from "../files/changes.ts";
 import { contentTypeOf } from "../files/content-types.ts";
 import { requireFilePath } from "../files/keys.ts";
 import { stillMayUpload, type Uploader } from "../files/uploader.ts";
-import { noSuchVersion, requireVersion, stillThere } from "./reach.ts";
+import { commitChange } from "../workspaces/changes.ts";
+import { aboutDataset } from "./events.ts";
+import { noSuchVersion, requireVersion } from "./reach.ts";
 import { newFileKey, type VersionAddress } from "./storage-keys.ts";
 import { type DatasetFile, datasetFiles, datasetVersions } from "./tables.ts";
 import { touchDataset } from "./versions.ts";
@@ -76,6 +79,7 @@ export async function addFile(ctx: Context, file: PlannedFile): Promise<DatasetF
   const [[row]] = await commitChange(ctx, {
     workspaceId,
     checks: roomFor(ctx, file),
+    events: [{ type: "DATASET_FILE_ADDED", ...aboutDataset(datasetId, { versionId, uri }) }],
     writes: [
       ctx.db
         .insert(datasetFiles)
@@ -94,19 +98,23 @@ export async function saveContent(
   uploader: Uploader,
   { size, body }: { size: number; body: NewObject["body"] },
 ): Promise<void> {
-  const { workspaceId, versionId, uri, contentType } = file;
+  const { workspaceId, datasetId, versionId, uri, contentType } = file;
   const content = { storageKey: newFileKey(file), size };
-  await commitChange(services, {
-    workspaceId,
-    checks: [stillMayUpload(services, uploader, workspaceId, "DATASETS_WRITE"), ...roomForContent(services, file)],
-    objects: [{ key: content.storageKey, body }],
-    writes: [
-      discardWhere(services, datasetFiles.storageKey, isFile(file)),
-      services.db
-        .insert(datasetFiles)
-        .values({ versionId, uri, contentType, isListed: false, createdById: uploader.userId, ...content })
-        .onConflictDoUpdate({ target: SAME_URI, set: content }),
-    ],
-  });
+  await commitChange(
+    { ...services, actor: uploader },
+    {
+      workspaceId,
+      checks: [stillMayUpload(services, uploader, workspaceId, "DATASETS_WRITE"), ...roomForContent(services, file)],
+      objects: [{ key: content.storageKey, body }],
+      events: [{ type: "DATASET_FILE_UPLOADED", ...aboutDataset(datasetId, { versionId, uri }) }],
+      writes: [
+        discardWhere(services, datasetFiles.storageKey, isFile(file)),
+        services.db
+          .insert(datasetFiles)
+          .values({ versionId, uri, contentType, isListed: false, createdById: uploader.userId, ...content })
+          .onConflictDoUpdate({ target: SAME_URI, set: content }),
+      ],
+    },
+  );
   services.defer(sweepDiscarded(services));
 }

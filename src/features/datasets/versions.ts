@@ -5,12 +5,15 @@ import { refuseIf, type Statement } from "../../core/database.ts";
 import { present, Refusal } from "../../core/errors.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { CreateDatasetVersionInput, UpdateDatasetVersionInput } from "../../core/resolver-types.generated.ts";
+import { stillThere } from "../../core/rows.ts";
 import type { Services } from "../../core/services.ts";
-import { discard, sweepDiscarded } from "../../core/storage.ts";
+import { discard, discardWhere, sweepDiscarded } from "../../core/storage.ts";
 import { cleanDescription, cleanName } from "../../core/text.ts";
-import { commitChange, discardWhere } from "../files/changes.ts";
+import { differing } from "../../events/drafts.ts";
+import { commitChange } from "../workspaces/changes.ts";
+import { aboutDataset } from "./events.ts";
 import { inlineFiles } from "./inline-files.ts";
-import { noSuchDataset, noSuchVersion, requireDataset, requireVersion, stillThere } from "./reach.ts";
+import { noSuchDataset, noSuchVersion, requireDataset, requireVersion } from "./reach.ts";
 import { versionPrefix } from "./storage-keys.ts";
 import { type DatasetVersion, datasetFiles, datasets, datasetVersions } from "./tables.ts";
 
@@ -61,6 +64,7 @@ export async function createVersion(ctx: Context, input: CreateDatasetVersionInp
       refuseIf(ctx, exists(db.select().from(datasetVersions).where(namesake)), duplicateName(name)),
     ],
     objects,
+    events: [{ type: "DATASET_VERSION_CREATED", ...aboutDataset(datasetId, { versionId: id }) }],
     writes: [
       db
         .insert(datasetVersions)
@@ -83,6 +87,16 @@ export async function updateVersion(ctx: Context, input: UpdateDatasetVersionInp
   const [[version]] = await commitChange(ctx, {
     workspaceId,
     checks: [stillThere(ctx, datasetVersions, versionId, noSuchVersion())],
+    events: [
+      {
+        type: "DATASET_VERSION_UPDATED",
+        ...aboutDataset(datasetId, { versionId }),
+        changedFields: differing(eq(datasetVersions.id, versionId), {
+          name: [datasetVersions.name, name],
+          changelog: [datasetVersions.changelog, changes.changelog],
+        }),
+      },
+    ],
     writes: [
       ctx.db.update(datasetVersions).set(changes).where(eq(datasetVersions.id, versionId)).returning(),
       touchDataset(ctx, datasetId),
@@ -97,6 +111,7 @@ export async function deleteVersion(ctx: Context, id: string): Promise<void> {
   await commitChange(ctx, {
     workspaceId: address.workspaceId,
     checks: [stillThere(ctx, datasetVersions, id, noSuchVersion())],
+    events: [{ type: "DATASET_VERSION_DELETED", ...aboutDataset(address.datasetId, { versionId: id }) }],
     writes: [
       ctx.db.delete(datasetVersions).where(eq(datasetVersions.id, id)),
       discard(ctx, versionPrefix(address)),

@@ -29,13 +29,7 @@ export const bucketObjects = pgTable(
   ],
 );
 
-/**
- * R2 objects on their way in. A key is added before its bytes are written, and removed in the transaction that
- * starts to refer to them, so a crash between the two cannot leave bytes behind for good.
- */
-export const pendingObjects = pgTable("pending_objects", {
-  key: text().primaryKey(),
-  createdAt: createdAt(),
-});
-
 export type BucketObject = typeof bucketObjects.$inferSelect;
+
+/** What the API shows of one. */
+export type ShownObject = Omit<BucketObject, "id" | "folder" | "storageKey" | "createdAt">;

@@ -4,9 +4,9 @@ import { LIFETIMES } from "../../contracts/limits.ts";
 import { requireWorkspace } from "../../core/access.ts";
 import type { Context, RouteEnv } from "../../core/context.ts";
 import { commit } from "../../core/database.ts";
+import type { NewObject } from "../../core/new-objects.ts";
 import type { PrepareObjectDownloadInput, PrepareObjectUploadInput } from "../../core/resolver-types.generated.ts";
 import { uploadSize } from "../../core/uploads.ts";
-import type { NewObject } from "./changes.ts";
 import { contentTypeOf } from "./content-types.ts";
 import { deliver } from "./delivery.ts";
 import { requireFilePath } from "./keys.ts";
@@ -57,6 +57,6 @@ export const fileTransfers = new Hono<RouteEnv>()
   .put(uploads.route, async ({ var: { services }, req }) => {
     const { workspaceId, path, contentType, by } = await uploads.verify(services.config, req.param("token"));
     const file = { workspaceId, path, contentType, ...uploadedContent(req.raw) };
-    await saveFile(services, file, [stillMayUpload(services, by, workspaceId, "FILES_WRITE")]);
+    await saveFile({ ...services, actor: by }, file, [stillMayUpload(services, by, workspaceId, "FILES_WRITE")]);
     return new Response(null, { status: 201 });
   });

@@ -1,4 +1,4 @@
-import { and, eq, exists, notExists, or, type SQL, sql } from "drizzle-orm";
+import { and, eq, exists, not, notExists, or, type SQL, sql } from "drizzle-orm";
 import { formatBytes, LIMITS } from "../../contracts/limits.ts";
 import { baseName, parentFolders } from "../../contracts/paths.ts";
 import { workspacePrefix } from "../../contracts/storage-keys.ts";
@@ -6,14 +6,16 @@ import { requireWorkspace } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
 import { isAnyOf, refuseIf, type Statement } from "../../core/database.ts";
 import { present, Refusal } from "../../core/errors.ts";
+import type { NewObject } from "../../core/new-objects.ts";
 import type {
   CreateBucketFolderInput,
   DeleteBucketObjectInput,
   WriteFileContentInput,
 } from "../../core/resolver-types.generated.ts";
 import type { Services } from "../../core/services.ts";
-import { sweepDiscarded } from "../../core/storage.ts";
-import { commitChange, discardWhere, type NewObject } from "./changes.ts";
+import { discardWhere, sweepDiscarded } from "../../core/storage.ts";
+import type { Acting } from "../../events/outbox.ts";
+import { commitChange } from "../workspaces/changes.ts";
 import { textTypeOf } from "./content-types.ts";
 import { requireFilePath, requirePath } from "./keys.ts";
 import { noSuchObject } from "./objects.ts";
@@ -64,10 +66,21 @@ function addFoldersAbove({ db }: Services, { workspaceId, path }: Place): Statem
 }
 
 /** Creates or replaces a file. The caller of this checks access. */
-export async function saveFile(services: Services, file: NewFile, checks: Statement[]): Promise<void> {
+export async function saveFile(services: Acting, file: NewFile, checks: Statement[]): Promise<void> {
   const { workspaceId, path, contentType, size, body } = file;
   const content = { storageKey: `${workspacePrefix(workspaceId)}files/${crypto.randomUUID()}`, contentType, size };
+  const data = { key: path, size, contentType };
+  const isThere = exists(
+    services.db
+      .select()
+      .from(bucketObjects)
+      .where(among(workspaceId, [path])),
+  );
   await commitChange(services, {
+    events: [
+      { type: "FILE_CREATED", data, when: not(isThere) },
+      { type: "FILE_UPDATED", data, when: isThere, changedFields: ["content"] },
+    ],
     workspaceId,
     checks: [...checks, ...roomForFile(services, file)],
     objects: [{ key: content.storageKey, body }],
@@ -113,6 +126,7 @@ export async function createFolder(ctx: Context, input: CreateBucketFolderInput)
   const [[folder]] = await commitChange(ctx, {
     workspaceId,
     checks: [refuseFileAbove(ctx, place)],
+    events: [{ type: "FILE_CREATED", data: { key: `${place.path}/`, size: null, contentType: null } }],
     writes: [
       ctx.db.insert(bucketObjects).values(rowAt(place, "DIRECTORY")).returning(),
       ...addFoldersAbove(ctx, place),
@@ -132,9 +146,17 @@ export async function deleteObject(ctx: Context, { workspaceSlug, objectKey }: D
     sql`starts_with(${bucketObjects.path}, ${`${path}/`})`,
   );
   const doomed = or(isNamed, isInside);
+  const isFolder = exists(
+    ctx.db
+      .select()
+      .from(bucketObjects)
+      .where(among(workspaceId, [path], "DIRECTORY")),
+  );
+  const key = sql`${path} || case when ${isFolder} then '/' else '' end`;
   await commitChange(ctx, {
     workspaceId,
     checks: [refuseIf(ctx, notExists(ctx.db.select().from(bucketObjects).where(isNamed)), noSuchObject(objectKey))],
+    events: [{ type: "FILE_DELETED", data: { key, size: null, contentType: null } }],
     writes: [discardWhere(ctx, bucketObjects.storageKey, doomed), ctx.db.delete(bucketObjects).where(doomed)],
   });
   ctx.defer(sweepDiscarded(ctx));

@@ -3,11 +3,12 @@ import { LIMITS } from "../../contracts/limits.ts";
 import { hashPassword, passwordProblem, verifyPassword } from "../../contracts/passwords.ts";
 import { requireSession } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
+import { requireExchange } from "../../core/context.ts";
 import { commit, refuseIf, type Statement } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import { addToCounters, refundCounters } from "../../core/rate-counters.ts";
 import { sha256 } from "../../core/tokens.ts";
-import { newSession } from "./sessions.ts";
+import { endSessions, newSession } from "./sessions.ts";
 import { sessions, type User, users } from "./tables.ts";
 import { canonicalEmail, loadUser } from "./users.ts";
 
@@ -17,7 +18,7 @@ import { canonicalEmail, loadUser } from "./users.ts";
  * account alone would let a stranger lock its owner out with ten requests.
  */
 async function countAttempt(ctx: Context, email: string): Promise<() => Promise<void>> {
-  const { address } = ctx.exchange;
+  const { address } = requireExchange(ctx);
   // People type passwords into the email box, so the key holds a hash of it.
   const account = sha256(email);
   const pair = [`sign-in:${account}:${address}`];
@@ -50,7 +51,7 @@ export async function signIn(ctx: Context, input: { email: string; password: str
   if (!(await verifyPassword(input.password, user?.passwordHash)) || !user) throw wrong;
   const session = newSession(ctx, user.id);
   await Promise.all([commit(ctx, [passwordUnchanged(ctx, user, wrong), ...session.statements]), forgive()]);
-  session.sendCookie();
+  await session.begin();
 }
 
 export function hashNewPassword(password: string): Promise<string> {
@@ -70,9 +71,8 @@ export async function changePassword(
   if (!(await verifyPassword(input.currentPassword, user.passwordHash))) throw wrong;
   await forgive();
   const passwordHash = await hashNewPassword(input.newPassword);
-  await commit(ctx, [
-    passwordUnchanged(ctx, user, wrong),
-    ctx.db.update(users).set({ passwordHash }).where(eq(users.id, userId)),
-    ctx.db.delete(sessions).where(and(eq(sessions.userId, userId), ne(sessions.id, sessionId))),
-  ]);
+  await endSessions(ctx, userId, ne(sessions.id, sessionId), {
+    checks: [passwordUnchanged(ctx, user, wrong)],
+    writes: [ctx.db.update(users).set({ passwordHash }).where(eq(users.id, userId))],
+  });
 }

@@ -1,13 +1,17 @@
-import { and, desc, eq, gt, lt, sql } from "drizzle-orm";
+import { and, desc, eq, exists, gt, lt, type SQL, sql } from "drizzle-orm";
 import { serialize } from "hono/utils/cookie";
 import { LIFETIMES } from "../../contracts/limits.ts";
 import { requireSession } from "../../core/access.ts";
 import { ANONYMOUS } from "../../core/caller.ts";
 import type { Context } from "../../core/context.ts";
+import { requireExchange } from "../../core/context.ts";
 import type { Statement } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import type { Services } from "../../core/services.ts";
 import { newSecret } from "../../core/tokens.ts";
+import { commitWithEvents } from "../../events/outbox.ts";
+import { INSTALLATION } from "../../events/types.ts";
+import { reachableWorkspaces } from "../workspaces/reach.ts";
 import { type Session, sessions, users } from "./tables.ts";
 
 export const SESSION_COOKIE = "__Host-veranda_session";
@@ -15,9 +19,34 @@ export const SESSION_COOKIE = "__Host-veranda_session";
 export const sessionIsLive = gt(sessions.expiresAt, sql`now()`);
 
 function setSessionCookie(ctx: Context, value: string, maxAge: number): void {
-  ctx.exchange.cookies.push(
+  requireExchange(ctx).cookies.push(
     serialize(SESSION_COOKIE, value, { path: "/", secure: true, httpOnly: true, sameSite: "Lax", maxAge }),
   );
+}
+
+/**
+ * Ends those of a user's sessions that match, and tells the hubs that may hold their sockets. Returns whether any did.
+ *
+ * @param more What the same transaction checks first, and writes too.
+ */
+export async function endSessions(
+  ctx: Context,
+  userId: string,
+  which: SQL,
+  more: { checks?: Statement[]; writes?: Statement[] } = {},
+): Promise<boolean> {
+  const { db } = ctx;
+  const doomed = and(eq(sessions.userId, userId), which);
+  const workspaceIds = sql`(select jsonb_path_query_array(${reachableWorkspaces()}::jsonb, '$[*].id')
+    from ${users} where ${eq(users.id, userId)})`;
+  const [ended] = await commitWithEvents(ctx, INSTALLATION, {
+    checks: more.checks ?? [],
+    events: [
+      { type: "SESSION_ENDED", data: { userId, workspaceIds }, when: exists(db.select().from(sessions).where(doomed)) },
+    ],
+    writes: [db.delete(sessions).where(doomed).returning({ id: sessions.id }), ...(more.writes ?? [])],
+  });
+  return ended.length > 0;
 }
 
 /**
@@ -27,7 +56,7 @@ function setSessionCookie(ctx: Context, value: string, maxAge: number): void {
 export function newSession(
   ctx: Context,
   userId: string,
-): { statements: [Statement, ...Statement[]]; sendCookie(): void } {
+): { statements: [Statement, ...Statement[]]; begin(): Promise<void> } {
   const { db, caller } = ctx;
   const { secret, hash } = newSecret();
   return {
@@ -36,19 +65,21 @@ export function newSession(
       db.insert(sessions).values({
         userId,
         tokenHash: hash,
-        userAgent: ctx.exchange.userAgent?.slice(0, 300) ?? null,
+        userAgent: requireExchange(ctx).userAgent?.slice(0, 300) ?? null,
         expiresAt: sql`now() + make_interval(secs => ${LIFETIMES.session})`,
       }),
-      ...(caller.kind === "session" ? [db.delete(sessions).where(eq(sessions.id, caller.sessionId))] : []),
     ],
-    sendCookie: () => setSessionCookie(ctx, secret, LIFETIMES.session),
+    async begin() {
+      if (caller.kind === "session") await endSessions(ctx, caller.userId, eq(sessions.id, caller.sessionId));
+      setSessionCookie(ctx, secret, LIFETIMES.session);
+    },
   };
 }
 
 export async function signOut(ctx: Context): Promise<void> {
   if (ctx.caller.kind !== "session") return;
-  await ctx.db.delete(sessions).where(eq(sessions.id, ctx.caller.sessionId));
-  setSessionCookie(ctx, "", 0);
+  await endSessions(ctx, ctx.caller.userId, eq(sessions.id, ctx.caller.sessionId));
+  if (ctx.exchange) setSessionCookie(ctx, "", 0);
   ctx.caller = ANONYMOUS;
 }
 
@@ -64,11 +95,8 @@ export async function listSessions({ db, caller }: Context): Promise<Session[]> 
 export async function revokeSession(ctx: Context, id: string): Promise<void> {
   const { userId, sessionId } = requireSession(ctx);
   if (id === sessionId) return signOut(ctx);
-  const ended = await ctx.db
-    .delete(sessions)
-    .where(and(eq(sessions.id, id), eq(sessions.userId, userId)))
-    .returning({ id: sessions.id });
-  if (ended.length === 0) throw new Refusal("NOT_FOUND", "You have no such session. It may have ended already.");
+  if (await endSessions(ctx, userId, eq(sessions.id, id))) return;
+  throw new Refusal("NOT_FOUND", "You have no such session. It may have ended already.");
 }
 
 export async function clearExpiredSessions({ db }: Services): Promise<void> {

@@ -5,10 +5,11 @@ import type { Statement } from "../../core/database.ts";
 import { present, Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import type { CreatePipelineInput, UploadPipelineInput } from "../../core/resolver-types.generated.ts";
+import { stillThere } from "../../core/rows.ts";
 import { discard, sweepDiscarded } from "../../core/storage.ts";
 import { cleanDescription, cleanName, slugTaken, toSlug, withFreeSlug } from "../../core/text.ts";
-import { stillThere } from "../datasets/reach.ts";
-import { commitChange } from "../files/changes.ts";
+import type { EventDraft } from "../../events/drafts.ts";
+import { commitChange } from "../workspaces/changes.ts";
 import { findPipeline } from "./listing.ts";
 import { quote } from "./parameter-values.ts";
 import { pipelinePrefix } from "./storage.ts";
@@ -25,6 +26,10 @@ export const noSuchPipeline = (): Refusal =>
 
 export const pipelineRemains = (ctx: Context, id: string): Statement =>
   stillThere(ctx, pipelines, id, noSuchPipeline());
+
+function versionUploaded({ id, name }: Pick<Pipeline, "id" | "name">, versionId: string): EventDraft {
+  return { type: "PIPELINE_VERSION_UPLOADED", data: { pipelineId: id, name, versionId } };
+}
 
 export async function createPipeline(
   ctx: Context,
@@ -48,6 +53,10 @@ export async function createPipeline(
     const [[pipeline], versions] = await commitChange(ctx, {
       workspaceId: row.workspaceId,
       objects: version ? [version.object] : [],
+      events: [
+        { type: "PIPELINE_CREATED", data: { pipelineId: row.id, name: row.name } },
+        ...(version ? [versionUploaded(row, version.id)] : []),
+      ],
       writes: [
         ctx.db
           .insert(pipelines)
@@ -83,6 +92,7 @@ export async function uploadPipeline(ctx: Context, input: UploadPipelineInput): 
     workspaceId: pipeline.workspaceId,
     checks: [pipelineRemains(ctx, pipeline.id)],
     objects: [version.object],
+    events: [versionUploaded(pipeline, version.id)],
     writes: [
       db
         .update(pipelineVersions)
@@ -101,6 +111,7 @@ export async function deletePipeline(ctx: Context, id: string | undefined): Prom
   await commitChange(ctx, {
     workspaceId: pipeline.workspaceId,
     checks: [pipelineRemains(ctx, pipeline.id)],
+    events: [{ type: "PIPELINE_DELETED", data: { pipelineId: pipeline.id, name: pipeline.name } }],
     writes: [
       ctx.db.delete(pipelines).where(eq(pipelines.id, pipeline.id)),
       discard(ctx, pipelinePrefix(pipeline.workspaceId, pipeline.id)),

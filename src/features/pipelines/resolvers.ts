@@ -7,6 +7,7 @@ import { pageRequest } from "../../core/paging.ts";
 import type { Resolvers } from "../../core/resolver-types.generated.ts";
 import { findUser } from "../identity/users.ts";
 import { loadWorkspace } from "../workspaces/workspaces.ts";
+import { runAfter } from "./feeds.ts";
 import { findPipeline, listPipelines } from "./listing.ts";
 import { createPipeline, deletePipeline, uploadPipeline } from "./pipelines.ts";
 import { hasErrorMessages, listDatasetVersions, listMessages, listOutputs } from "./reports.ts";
@@ -79,6 +80,7 @@ export const resolvers: Resolvers = {
     outputs: (run, _, ctx) => listOutputs(ctx, run),
     datasetVersions: ({ id }, _, ctx) => listDatasetVersions(ctx, id),
   },
+  PipelineRunUpdate: { run: (update, _, ctx) => runAfter(ctx, update) },
   PipelineRunOutput: { __resolveType: (output) => ("uri" in output ? "GenericOutput" : "BucketObject") },
   PipelineRunMessage: { timestamp: (message) => message.createdAt },
   CreatePipelineResult: { details },

@@ -7,7 +7,8 @@ import { present, Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { PipelineRunOrderBy, RunPipelineInput } from "../../core/resolver-types.generated.ts";
-import { commitChange } from "../files/changes.ts";
+import { stored } from "../../core/rows.ts";
+import { commitChange } from "../workspaces/changes.ts";
 import { runConfig } from "./parameters.ts";
 import { noSuchPipeline, pipelineRemains } from "./pipelines.ts";
 import { checkReferences } from "./references.ts";
@@ -24,6 +25,15 @@ import { latestVersion } from "./versions.ts";
 
 const DEFAULT_TIMEOUT_SECONDS = 4 * 3600;
 const NO_MAIL = "sendMailNotifications was set, but Veranda sends no mail. Check this run's status instead.";
+
+function aboutRun({ id, pipelineId }: Pick<PipelineRun, "id" | "pipelineId">) {
+  return {
+    runId: id,
+    pipelineId,
+    name: stored(pipelines.name, pipelineId),
+    progress: stored(pipelineRuns.progress, id),
+  };
+}
 
 async function versionToRun(ctx: Context, { id, versionId }: RunPipelineInput): Promise<PipelineVersion> {
   const [pipeline, version] = await Promise.all([
@@ -70,6 +80,7 @@ export async function runPipeline(ctx: Context, input: RunPipelineInput | null |
         new Refusal("PIPELINE_RUNS_LIMIT_REACHED", full),
       ),
     ],
+    events: [{ type: "PIPELINE_RUN_CREATED", data: { ...aboutRun(row), status: "queued", progress: 0 } }],
     writes: [
       db.insert(pipelineRuns).values(row).returning(),
       ...(input.sendMailNotifications
@@ -84,14 +95,15 @@ export async function runPipeline(ctx: Context, input: RunPipelineInput | null |
 export async function stopRun(ctx: Context, id: string): Promise<void> {
   const { db } = ctx;
   const missing = new Refusal("PIPELINE_NOT_FOUND", "There is no such run in your workspaces. Check runId.");
-  const { workspaceId } = requireRow(ctx, await loadRow(ctx, pipelineRuns, id), "EDITOR", missing);
+  const run = requireRow(ctx, await loadRow(ctx, pipelineRuns, id), "EDITOR", missing);
   const isThis = eq(pipelineRuns.id, id);
   const thisRun = (condition?: SQL) =>
     db.select({ id: pipelineRuns.id }).from(pipelineRuns).where(and(isThis, condition));
   const isIn = (...statuses: PipelineRun["status"][]): SQL => exists(thisRun(inArray(pipelineRuns.status, statuses)));
   const isQueued = eq(pipelineRuns.status, "queued");
+  const status = sql`case when ${isIn("queued")} then 'stopped' else 'terminating' end`;
   await commitChange(ctx, {
-    workspaceId,
+    workspaceId: run.workspaceId,
     checks: [
       refuseIf(ctx, notExists(thisRun().for("no key update")), missing),
       refuseIf(
@@ -105,11 +117,14 @@ export async function stopRun(ctx: Context, id: string): Promise<void> {
         new Refusal("PIPELINE_ALREADY_COMPLETED", "This run has already ended, so there is nothing to stop."),
       ),
     ],
+    events: [
+      { type: "PIPELINE_RUN_UPDATED", data: { ...aboutRun(run), status }, changedFields: ["status", "stoppedBy"] },
+    ],
     writes: [
       db
         .update(pipelineRuns)
         .set({
-          status: sql`case when ${isQueued} then 'stopped' else 'terminating' end`,
+          status,
           finishedAt: sql`case when ${isQueued} then clock_timestamp() end`,
           stoppedById: requireUserId(ctx),
         })

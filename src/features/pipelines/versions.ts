@@ -5,10 +5,10 @@ import type { Context } from "../../core/context.ts";
 import { isAnyOf } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import { batched } from "../../core/loaders.ts";
+import type { NewObject } from "../../core/new-objects.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { CreatePipelineVersionInput } from "../../core/resolver-types.generated.ts";
 import { cleanDescription, cleanName } from "../../core/text.ts";
-import type { NewObject } from "../files/changes.ts";
 import { declareParameters, versionConfig } from "./parameters.ts";
 import { packSource, type Source } from "./source.ts";
 import { sourceKey } from "./storage.ts";
@@ -58,7 +58,7 @@ export function nextVersion({ db }: Context, draft: Draft) {
     .insert(pipelineVersions)
     .values({ ...row, number, isLatest: true, createdAt: sql`clock_timestamp()` })
     .returning();
-  return { object, insert };
+  return { id: row.id, object, insert };
 }
 
 export async function latestVersion(ctx: Context, pipelineId: string): Promise<PipelineVersion | null> {

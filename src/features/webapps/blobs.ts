@@ -1,24 +1,14 @@
 import { and, eq } from "drizzle-orm";
-import pLimit from "p-limit";
 import { blobKey } from "../../contracts/storage-keys.ts";
 import { isAnyOf } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
+import { mapInParallel } from "../../core/parallel.ts";
 import type { Services } from "../../core/services.ts";
 import { sha256 } from "../../core/tokens.ts";
 import { blobs } from "./tables.ts";
 
-/** A Worker may wait on six connections at once. */
-const PARALLEL_REQUESTS = 6;
-
 const R2_BAD_DIGEST = /\(10037\)$/;
 const R2_TOO_MANY_WRITES = /\(10058\)$/;
-
-export function mapInParallel<Item, Result>(
-  items: Iterable<Item>,
-  act: (item: Item) => Promise<Result>,
-): Promise<Result[]> {
-  return pLimit(PARALLEL_REQUESTS).map(items, act);
-}
 
 export function requireSha256(hash: string): void {
   if (/^[\da-f]{64}$/.test(hash)) return;

@@ -2,6 +2,7 @@ import { parse } from "hono/utils/cookie";
 import { WEBAPP_COOKIE } from "../../contracts/gateway.ts";
 import type { WebappCaller } from "../../core/caller.ts";
 import { Refusal } from "../../core/errors.ts";
+import { isUpgrade } from "../../core/requests.ts";
 import type { Services } from "../../core/services.ts";
 import { countRequest } from "./request-rate.ts";
 import { findVisit } from "./sites.ts";
@@ -18,8 +19,8 @@ export async function webappCaller(services: Services, subdomain: string, reques
   if (visit.standing === "signed-out") {
     throw new Refusal("PERMISSION_DENIED", "Authentication required. Reload the page to sign in.", { status: 401 });
   }
-  if (request.method !== "POST") {
-    throw new Refusal("INVALID_INPUT", "Only POST requests are supported.", {
+  if (request.method !== "POST" && !isUpgrade(request)) {
+    throw new Refusal("INVALID_INPUT", "Only POST requests and WebSockets are supported.", {
       status: 405,
       headers: { allow: "POST" },
     });

@@ -2,9 +2,12 @@ import { and, eq, exists, ne, notExists, sql } from "drizzle-orm";
 import { requireUserId } from "../../core/access.ts";
 import type { WorkspaceAccess } from "../../core/caller.ts";
 import type { Context } from "../../core/context.ts";
-import { commit, refuseIf, type Statement } from "../../core/database.ts";
+import { refuseIf, type Statement } from "../../core/database.ts";
 import { present, Refusal } from "../../core/errors.ts";
 import { slugTaken, toSlug, withFreeSlug } from "../../core/text.ts";
+import type { EventDraft } from "../../events/drafts.ts";
+import { differing } from "../../events/drafts.ts";
+import { commitChange } from "../workspaces/changes.ts";
 import type { Settings } from "./settings.ts";
 import { defaultSubdomains } from "./subdomains.ts";
 import { subdomainClaims, type Webapp, webapps, webappVersions } from "./tables.ts";
@@ -49,9 +52,10 @@ export function insertWebapp(
   return withFreeSlug(toSlug(settings.name, "webapp"), async (slug) => {
     for (const subdomain of defaultSubdomains(workspace.slug, slug, ctx.config.hosts)) {
       try {
-        const [[webapp]] = await commit(
-          ctx,
-          [
+        const [[webapp]] = await commitChange(ctx, {
+          workspaceId: workspace.id,
+          events: [{ type: "WEBAPP_CREATED", data: { webappId: id, name: row.name, versionId: version.id } }],
+          writes: [
             ctx.db
               .insert(webapps)
               .values({ ...row, slug, subdomain })
@@ -59,12 +63,12 @@ export function insertWebapp(
             ctx.db.insert(webappVersions).values({ ...version, webappId: id }),
             ...claim(ctx, workspace.id, subdomain),
           ],
-          {
+          conflicts: {
             webapps_name_unique: nameTaken(),
             webapps_slug_unique: slugTaken(),
             webapps_subdomain_unique: subdomainTaken(),
           },
-        );
+        });
         return present(webapp);
       } catch (error) {
         if (!(error instanceof Refusal && error.code === "SUBDOMAIN_ALREADY_TAKEN")) throw error;
@@ -81,6 +85,25 @@ export interface Change {
   publish?: StoredVersion | string | undefined;
 }
 
+function eventsOf(
+  webapp: Webapp,
+  to: Settings & { subdomain: string | undefined },
+  versionId = webapp.publishedVersionId,
+): [EventDraft, ...EventDraft[]] {
+  const data = { webappId: webapp.id, name: to.name ?? webapp.name };
+  const changedFields = differing(eq(webapps.id, webapp.id), {
+    name: [webapps.name, to.name],
+    description: [webapps.description, to.description],
+    icon: [webapps.icon, to.icon],
+    subdomain: [webapps.subdomain, to.subdomain],
+    isPublic: [webapps.isPublic, to.isPublic],
+    allowedOperations: [webapps.scopes, to.scopes],
+  });
+  const updated: EventDraft = { type: "WEBAPP_UPDATED", data, changedFields };
+  if (versionId === webapp.publishedVersionId) return [updated];
+  return [updated, { type: "WEBAPP_PUBLISHED", data: { ...data, versionId } }];
+}
+
 /** Refused with SAVE_FAILED if it publishes, and another version was published since `webapp` was read. */
 export async function changeWebapp(
   ctx: Context,
@@ -91,14 +114,17 @@ export async function changeWebapp(
   const isThis = eq(webapps.id, webapp.id);
   const unchanged = and(isThis, publish ? eq(webapps.publishedVersionId, webapp.publishedVersionId) : undefined);
   const publishedVersionId = typeof publish === "object" ? publish.id : publish;
-  const [, [changed]] = await commit(
-    ctx,
-    [
+  const [[changed]] = await commitChange(ctx, {
+    workspaceId: webapp.workspaceId,
+    checks: [
       refuseIf(
         ctx,
-        notExists(db.select({ id: webapps.id }).from(webapps).where(unchanged).for("update")),
+        notExists(db.select({ id: webapps.id }).from(webapps).where(unchanged)),
         new Refusal("SAVE_FAILED", "Others are changing this webapp at the same moment. Try again."),
       ),
+    ],
+    events: eventsOf(webapp, { ...settings, subdomain }, publishedVersionId),
+    writes: [
       db
         .update(webapps)
         .set({ ...settings, subdomain, publishedVersionId, updatedAt: sql`now()` })
@@ -110,8 +136,8 @@ export async function changeWebapp(
         : []),
       ...(subdomain ? claim(ctx, webapp.workspaceId, subdomain) : []),
     ],
-    { webapps_name_unique: nameTaken(), webapps_subdomain_unique: subdomainTaken() },
-  );
+    conflicts: { webapps_name_unique: nameTaken(), webapps_subdomain_unique: subdomainTaken() },
+  });
   return present(changed);
 }
 

@@ -7,9 +7,10 @@ import type { Context } from "../../core/context.ts";
 import { Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import { childPageOf, type PageRequest } from "../../core/paging.ts";
+import { mapInParallel } from "../../core/parallel.ts";
 import { bytesOf, type InlineFile } from "../../core/source-files.ts";
 import { sha256 } from "../../core/tokens.ts";
-import { mapInParallel, readBlob, storeBlobs } from "./blobs.ts";
+import { readBlob, storeBlobs } from "./blobs.ts";
 import { type Webapp, type WebappVersion, webappVersions } from "./tables.ts";
 
 /** A file of a version in the making. One that came inline still has its bytes to be stored. */

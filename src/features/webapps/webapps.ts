@@ -7,7 +7,9 @@ import { Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import { type Page, type PageRequest, pageOf } from "../../core/paging.ts";
 import type { CreateWebappInput, UpdateWebappInput } from "../../core/resolver-types.generated.ts";
+import { stillThere } from "../../core/rows.ts";
 import { cleanName } from "../../core/text.ts";
+import { commitChange } from "../workspaces/changes.ts";
 import { type Change, changeWebapp, insertWebapp, retryRaces } from "./publishing.ts";
 import { cleanSettings } from "./settings.ts";
 import { subdomainRefusal } from "./subdomains.ts";
@@ -86,6 +88,11 @@ export function updateWebapp(ctx: Context, input: UpdateWebappInput): Promise<Sa
 }
 
 export async function deleteWebapp(ctx: Context, id: string): Promise<void> {
-  await requireWebapp(ctx, id, "ADMIN");
-  await ctx.db.delete(webapps).where(eq(webapps.id, id));
+  const { workspaceId, name } = await requireWebapp(ctx, id, "ADMIN");
+  await commitChange(ctx, {
+    workspaceId,
+    checks: [stillThere(ctx, webapps, id, noSuchWebapp())],
+    events: [{ type: "WEBAPP_DELETED", data: { webappId: id, name } }],
+    writes: [ctx.db.delete(webapps).where(eq(webapps.id, id))],
+  });
 }

@@ -3,14 +3,15 @@ import * as v from "valibot";
 import { LIFETIMES } from "../../contracts/limits.ts";
 import { requireRole, requireRow, requireUserId, requireWorkspace } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
-import { commit } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { InviteWorkspaceMemberInput } from "../../core/resolver-types.generated.ts";
+import { stillThere } from "../../core/rows.ts";
 import { newSecret } from "../../core/tokens.ts";
 import { users } from "../identity/tables.ts";
 import { canonicalEmail } from "../identity/users.ts";
+import { commitChange } from "./changes.ts";
 import { holdRole } from "./reach.ts";
 import { type Invitation, invitations, memberships } from "./tables.ts";
 
@@ -55,7 +56,12 @@ export async function invite(
       targetWhere: sql`status = 'PENDING'`,
       set: offer,
     });
-  await commit(ctx, [...holdRole(ctx, workspace.id, "ADMIN"), save]);
+  await commitChange(ctx, {
+    workspaceId: workspace.id,
+    checks: [holdRole(ctx, workspace.id, "ADMIN")],
+    events: [{ type: "INVITATION_CREATED", data: { email, role: input.role } }],
+    writes: [save],
+  });
   // In the fragment, the token stays out of request logs.
   return { invitationToken: secret, invitationUrl: `${ctx.config.hosts.consoleOrigin}/invitation#${secret}` };
 }
@@ -83,6 +89,11 @@ export function listInvitations(
 
 export async function withdrawInvitation(ctx: Context, id: string): Promise<void> {
   const missing = new Refusal("INVITATION_NOT_FOUND", "There is no such invitation in your workspaces.");
-  requireRow(ctx, await loadRow(ctx, invitations, id), "ADMIN", missing);
-  await ctx.db.delete(invitations).where(eq(invitations.id, id));
+  const { workspaceId, email, role } = requireRow(ctx, await loadRow(ctx, invitations, id), "ADMIN", missing);
+  await commitChange(ctx, {
+    workspaceId,
+    checks: [stillThere(ctx, invitations, id, missing)],
+    events: [{ type: "INVITATION_DELETED", data: { email, role } }],
+    writes: [ctx.db.delete(invitations).where(eq(invitations.id, id))],
+  });
 }

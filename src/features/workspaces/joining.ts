@@ -1,15 +1,17 @@
 import { and, eq, gt, notExists, type SQL, sql } from "drizzle-orm";
 import { accessTo, requireSession } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
-import { commit, refuseIf, type Statement } from "../../core/database.ts";
+import { refuseIf, type Statement } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import type { InvitationOffer, RegisterInput } from "../../core/resolver-types.generated.ts";
 import { cleanName } from "../../core/text.ts";
 import { sha256 } from "../../core/tokens.ts";
+import type { EventDraft } from "../../events/drafts.ts";
 import { hashNewPassword } from "../identity/passwords.ts";
 import { newSession } from "../identity/sessions.ts";
 import { users } from "../identity/tables.ts";
 import { displayName, loadUser } from "../identity/users.ts";
+import { commitChange } from "./changes.ts";
 import { setReach } from "./reach.ts";
 import { type Invitation, invitations, memberships, type Workspace } from "./tables.ts";
 import { loadWorkspace } from "./workspaces.ts";
@@ -38,16 +40,40 @@ async function requireOpen(ctx: Context, token: string): Promise<Invitation> {
   return invitation;
 }
 
-/** Uses the link up. The lock lets only one of two simultaneous answers find it open. */
-function answer(ctx: Context, { id, tokenHash }: Invitation, status: Invitation["status"]): [Statement, Statement] {
-  return [
-    refuseIf(ctx, notExists(ctx.db.select().from(invitations).where(isOpen(tokenHash)).for("update")), deadLink()),
-    ctx.db.update(invitations).set({ status, updatedAt: sql`now()` }).where(eq(invitations.id, id)),
-  ];
+/** Under the workspace's lock, only one of two simultaneous answers finds the link open. */
+function stillOpen(ctx: Context, { tokenHash }: Invitation): Statement {
+  return refuseIf(ctx, notExists(ctx.db.select().from(invitations).where(isOpen(tokenHash))), deadLink());
 }
 
-function addMember({ db }: Context, { workspaceId, role }: Invitation, userId: string): Statement {
-  return db.insert(memberships).values({ workspaceId, userId, role }).onConflictDoNothing();
+function answer({ db }: Context, { id }: Invitation, status: Invitation["status"]): Statement {
+  return db.update(invitations).set({ status, updatedAt: sql`now()` }).where(eq(invitations.id, id));
+}
+
+/** @param newAccount What creates the user, if they have no account yet. */
+async function join(ctx: Context, invitation: Invitation, userId: string, newAccount: Statement[] = []): Promise<void> {
+  const { workspaceId, email, role } = invitation;
+  const isMember = and(eq(memberships.workspaceId, workspaceId), eq(memberships.userId, userId));
+  const added: EventDraft = {
+    type: "MEMBER_ADDED",
+    data: { userId, email, role },
+    when: notExists(ctx.db.select().from(memberships).where(isMember)),
+  };
+  await commitChange(
+    { ...ctx, actor: { userId } },
+    {
+      workspaceId,
+      checks: [stillOpen(ctx, invitation)],
+      events: [added],
+      writes: [
+        answer(ctx, invitation, "ACCEPTED"),
+        ...newAccount,
+        ctx.db.insert(memberships).values({ workspaceId, userId, role }).onConflictDoNothing(),
+      ],
+      conflicts: {
+        users_email_unique: new Refusal("EMAIL_TAKEN", `${email} has an account. Sign in, then accept the invitation.`),
+      },
+    },
+  );
 }
 
 export async function describeOffer(ctx: Context, token: string): Promise<InvitationOffer | null> {
@@ -76,22 +102,8 @@ export async function register(ctx: Context, input: RegisterInput): Promise<void
     passwordHash: await hashNewPassword(input.password1),
   };
   const session = newSession(ctx, user.id);
-  await commit(
-    ctx,
-    [
-      ...answer(ctx, invitation, "ACCEPTED"),
-      ctx.db.insert(users).values(user),
-      addMember(ctx, invitation, user.id),
-      ...session.statements,
-    ],
-    {
-      users_email_unique: new Refusal(
-        "EMAIL_TAKEN",
-        `${user.email} has an account. Sign in, then accept the invitation.`,
-      ),
-    },
-  );
-  session.sendCookie();
+  await join(ctx, invitation, user.id, [ctx.db.insert(users).values(user), ...session.statements]);
+  await session.begin();
 }
 
 export async function acceptInvitation(ctx: Context, token: string): Promise<Workspace> {
@@ -101,7 +113,7 @@ export async function acceptInvitation(ctx: Context, token: string): Promise<Wor
     const message = `This invitation is for ${invitation.email}, and you are signed in as ${user.email}. Sign out first.`;
     throw new Refusal("EMAIL_MISMATCH", message);
   }
-  await commit(ctx, [...answer(ctx, invitation, "ACCEPTED"), addMember(ctx, invitation, userId)]);
+  await join(ctx, invitation, userId);
   const workspace = await loadWorkspace(ctx, invitation.workspaceId);
   const { id, slug } = workspace;
   if (!accessTo(ctx, id)) setReach(ctx, id, { id, slug, role: invitation.role });
@@ -109,5 +121,16 @@ export async function acceptInvitation(ctx: Context, token: string): Promise<Wor
 }
 
 export async function declineInvitation(ctx: Context, token: string): Promise<void> {
-  await commit(ctx, answer(ctx, await requireOpen(ctx, token), "DECLINED"));
+  const invitation = await requireOpen(ctx, token);
+  const { workspaceId, email, role } = invitation;
+  // The link is the credential here: whoever else is signed in on that browser is nothing to this workspace.
+  await commitChange(
+    { ...ctx, actor: {} },
+    {
+      workspaceId,
+      checks: [stillOpen(ctx, invitation)],
+      events: [{ type: "INVITATION_DECLINED", data: { email, role } }],
+      writes: [answer(ctx, invitation, "DECLINED")],
+    },
+  );
 }

@@ -2,10 +2,14 @@ import { and, eq, notExists, sql } from "drizzle-orm";
 import { accessTo, requireRole, requireRow } from "../../core/access.ts";
 import type { Role } from "../../core/caller.ts";
 import type { Context } from "../../core/context.ts";
-import { commit, isAnyOf, refuseIf, type Statement } from "../../core/database.ts";
+import { isAnyOf, refuseIf, type Statement } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import { batched, loadRow } from "../../core/loaders.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
+import { stillThere } from "../../core/rows.ts";
+import { differing } from "../../events/drafts.ts";
+import { commitChange } from "./changes.ts";
+import { aboutMember } from "./events.ts";
 import { holdRole, setReach } from "./reach.ts";
 import { invitations, type Membership, memberships, workspaceTokens } from "./tables.ts";
 
@@ -54,12 +58,18 @@ function followOwnChange(ctx: Context, { workspaceId, userId }: Membership, role
 
 export async function changeRole(ctx: Context, membershipId: string, role: Role): Promise<Membership> {
   const member = requireRow(ctx, await loadRow(ctx, memberships, membershipId), "ADMIN", noSuchMember());
-  const [, , [changed]] = await commit(ctx, [
-    ...holdRole(ctx, member.workspaceId, "ADMIN"),
-    ctx.db.update(memberships).set({ role, updatedAt: sql`now()` }).where(eq(memberships.id, member.id)).returning(),
-    keepOneAdmin(ctx, member.workspaceId),
-    ...(role === "ADMIN" ? [] : [withdrawInvitationsOf(ctx, member)]),
-  ]);
+  const isThis = eq(memberships.id, member.id);
+  const changedFields = differing(isThis, { role: [memberships.role, role] });
+  const [[changed]] = await commitChange(ctx, {
+    workspaceId: member.workspaceId,
+    checks: [holdRole(ctx, member.workspaceId, "ADMIN")],
+    events: [{ type: "MEMBER_UPDATED", data: aboutMember({ ...member, role }), changedFields }],
+    writes: [
+      ctx.db.update(memberships).set({ role, updatedAt: sql`now()` }).where(isThis).returning(),
+      keepOneAdmin(ctx, member.workspaceId),
+      ...(role === "ADMIN" ? [] : [withdrawInvitationsOf(ctx, member)]),
+    ],
+  });
   if (!changed) throw noSuchMember();
   followOwnChange(ctx, member, role);
   return changed;
@@ -70,14 +80,18 @@ export async function removeMember(ctx: Context, membershipId: string): Promise<
   const { workspaceId, userId } = member;
   const needed = userId === ctx.caller.userId ? "VIEWER" : "ADMIN";
   requireRole(ctx, workspaceId, needed);
-  await commit(ctx, [
-    ...holdRole(ctx, workspaceId, needed),
-    ctx.db.delete(memberships).where(eq(memberships.id, member.id)),
-    keepOneAdmin(ctx, workspaceId),
-    withdrawInvitationsOf(ctx, member),
-    ctx.db
-      .delete(workspaceTokens)
-      .where(and(eq(workspaceTokens.workspaceId, workspaceId), eq(workspaceTokens.userId, userId))),
-  ]);
+  await commitChange(ctx, {
+    workspaceId,
+    checks: [holdRole(ctx, workspaceId, needed), stillThere(ctx, memberships, member.id, noSuchMember())],
+    events: [{ type: "MEMBER_REMOVED", data: aboutMember(member) }],
+    writes: [
+      ctx.db.delete(memberships).where(eq(memberships.id, member.id)),
+      keepOneAdmin(ctx, workspaceId),
+      withdrawInvitationsOf(ctx, member),
+      ctx.db
+        .delete(workspaceTokens)
+        .where(and(eq(workspaceTokens.workspaceId, workspaceId), eq(workspaceTokens.userId, userId))),
+    ],
+  });
   followOwnChange(ctx, member, undefined);
 }

@@ -19,7 +19,7 @@ export function roleIn(workspaceId: PgColumn): SQL<Role | null> {
 }
 
 /** The user's workspaces, or only the given one among them. */
-export function reachableWorkspaces(only?: PgColumn): SQL<WorkspaceAccess[]> {
+export function reachableWorkspaces(only?: PgColumn | SQL): SQL<WorkspaceAccess[]> {
   const confined = only ? sql`${workspaces.id} = ${only}` : sql`true`;
   return sql`(select coalesce(json_agg(reach), '[]') from (
     select ${workspaces.id}, ${workspaces.slug}, 'ADMIN' as role from ${workspaces} where ${users.isAdmin} and ${confined}
@@ -31,20 +31,17 @@ export function reachableWorkspaces(only?: PgColumn): SQL<WorkspaceAccess[]> {
 }
 
 /**
- * Opens a transaction that changes who may enter a workspace. Such changes take turns, and each reads its caller's
- * role afresh: a request knows only the role it began with, so a dismissed admin could let themselves back in.
+ * The check for a change to who may enter a workspace. It reads the caller's role afresh, under the workspace's lock:
+ * a request knows only the role it began with, so a dismissed admin could let themselves back in.
  */
-export function holdRole(ctx: Context, workspaceId: string, needed: Role): [Statement, Statement] {
+export function holdRole(ctx: Context, workspaceId: string, needed: Role): Statement {
   const { db } = ctx;
   const holder = db
     .select({ id: users.id })
     .from(users)
     .innerJoin(workspaces, eq(workspaces.id, workspaceId))
     .where(and(eq(users.id, requireUserId(ctx)), isAnyOf(roleIn(workspaces.id), ROLES.slice(ROLES.indexOf(needed)))));
-  return [
-    db.select({ id: workspaces.id }).from(workspaces).where(eq(workspaces.id, workspaceId)).for("no key update"),
-    refuseIf(ctx, notExists(holder), new Refusal("PERMISSION_DENIED", "Your role changed a moment ago. Reload.")),
-  ];
+  return refuseIf(ctx, notExists(holder), new Refusal("PERMISSION_DENIED", "Your role changed a moment ago. Reload."));
 }
 
 /** Keeps the rest of a request in step with a change that it made to its own caller's rights. */

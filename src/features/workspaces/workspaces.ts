@@ -1,14 +1,24 @@
 import { and, eq, or, sql } from "drizzle-orm";
 import { workspacePrefix } from "../../contracts/storage-keys.ts";
-import { inWorkspaces, requireSession, requireUserId, requireWorkspace } from "../../core/access.ts";
+import {
+  inWorkspaces,
+  requireInstallationAdmin,
+  requireSession,
+  requireUserId,
+  requireWorkspace,
+} from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
-import { commit, contains } from "../../core/database.ts";
+import { contains } from "../../core/database.ts";
 import { present, Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import { type Page, type PageRequest, pageOf } from "../../core/paging.ts";
 import type { CreateWorkspaceInput, UpdateWorkspaceInput } from "../../core/resolver-types.generated.ts";
 import { discard, sweepDiscarded } from "../../core/storage.ts";
 import { cleanDescription, cleanName, slugTaken, toSlug, withFreeSlug } from "../../core/text.ts";
+import { differing } from "../../events/drafts.ts";
+import { commitWithEvents } from "../../events/outbox.ts";
+import { commitChange } from "./changes.ts";
+import { aboutMember, severedLinks } from "./events.ts";
 import { holdRole, setReach } from "./reach.ts";
 import { memberships, type Workspace, workspaces } from "./tables.ts";
 
@@ -31,22 +41,23 @@ export function listWorkspaces(
 
 export async function createWorkspace(ctx: Context, input: CreateWorkspaceInput): Promise<Workspace> {
   const userId = requireUserId(ctx);
-  if (ctx.caller.kind !== "session" || !ctx.caller.isInstallationAdmin) {
-    throw new Refusal("PERMISSION_DENIED", "Only a signed-in installation admin creates workspaces. Ask one.");
-  }
+  requireInstallationAdmin(ctx, "creates workspaces");
   const name = cleanName(input.name);
   const description = cleanDescription(input.description);
 
   const insert = async (slug: string, taken: Refusal): Promise<Workspace> => {
     const id = crypto.randomUUID();
-    const [[workspace]] = await commit(
-      ctx,
-      [
+    const [[workspace]] = await commitWithEvents(ctx, id, {
+      events: [
+        { type: "WORKSPACE_CREATED", data: { slug } },
+        { type: "MEMBER_ADDED", data: aboutMember({ userId, role: "ADMIN" }) },
+      ],
+      writes: [
         ctx.db.insert(workspaces).values({ id, slug, name, description, createdById: userId }).returning(),
         ctx.db.insert(memberships).values({ workspaceId: id, userId, role: "ADMIN" }),
       ],
-      { workspaces_slug_unique: taken },
-    );
+      conflicts: { workspaces_slug_unique: taken },
+    });
     setReach(ctx, id, { id, slug, role: "ADMIN" });
     return present(workspace);
   };
@@ -76,22 +87,35 @@ export async function updateWorkspace(ctx: Context, input: UpdateWorkspaceInput)
     description: cleanDescription(input.description),
     dockerImage: cleanImage(input.dockerImage),
   };
-  const [workspace] = await ctx.db
-    .update(workspaces)
-    .set({ ...changes, updatedAt: sql`now()` })
-    .where(eq(workspaces.id, id))
-    .returning();
+  const isThis = eq(workspaces.id, id);
+  const changedFields = differing(isThis, {
+    name: [workspaces.name, changes.name],
+    description: [workspaces.description, changes.description],
+    dockerImage: [workspaces.dockerImage, changes.dockerImage],
+  });
+  const [[workspace]] = await commitChange(ctx, {
+    workspaceId: id,
+    events: [{ type: "WORKSPACE_UPDATED", data: { slug: input.slug }, changedFields }],
+    writes: [
+      ctx.db
+        .update(workspaces)
+        .set({ ...changes, updatedAt: sql`now()` })
+        .where(isThis)
+        .returning(),
+    ],
+  });
   return present(workspace);
 }
 
 export async function deleteWorkspace(ctx: Context, slug: string): Promise<void> {
   const { id } = requireWorkspace(ctx, slug, "ADMIN");
   requireSession(ctx);
-  await commit(ctx, [
-    ...holdRole(ctx, id, "ADMIN"),
-    ctx.db.delete(workspaces).where(eq(workspaces.id, id)),
-    discard(ctx, workspacePrefix(id)),
-  ]);
+  await commitChange(ctx, {
+    workspaceId: id,
+    checks: [holdRole(ctx, id, "ADMIN")],
+    events: [{ type: "WORKSPACE_DELETED", data: { slug } }, severedLinks(id)],
+    writes: [ctx.db.delete(workspaces).where(eq(workspaces.id, id)), discard(ctx, workspacePrefix(id))],
+  });
   setReach(ctx, id, undefined);
   ctx.defer(sweepDiscarded(ctx));
 }

@@ -1,0 +1,39 @@
+import * as v from "valibot";
+import { mapInParallel } from "../core/parallel.ts";
+import type { Services } from "../core/services.ts";
+import type { EventRow } from "./tables.ts";
+import { INSTALLATION } from "./types.ts";
+
+export type Committed = Pick<EventRow, "id" | "streamId" | "sequence" | "data">;
+
+/** A queue message only points at its event, so one that is late, repeated or out of order does no harm. */
+export const EventMessage = v.object({ eventId: v.pipe(v.number(), v.safeInteger(), v.minValue(1)) });
+
+/** The most that Queues takes in one call. */
+const MESSAGES_PER_SEND = 100;
+
+export async function enqueue({ queue }: Services, events: readonly { id: number }[]): Promise<void> {
+  for (let start = 0; start < events.length; start += MESSAGES_PER_SEND) {
+    await queue.sendBatch(events.slice(start, start + MESSAGES_PER_SEND).map(({ id }) => ({ body: { eventId: id } })));
+  }
+}
+
+/** Tells each hub that these events concern to look. One that fails does not keep the others from hearing. */
+export async function tellHubs(services: Services, events: readonly Committed[]): Promise<void> {
+  const latest = new Map<string, number>();
+  const note = (hub: string, sequence: number) => latest.set(hub, Math.max(latest.get(hub) ?? 0, sequence));
+  for (const { streamId, sequence, data } of events) {
+    // Where an event has no number in a hub's own order, that hub must look whatever it has seen.
+    note(streamId, streamId === INSTALLATION ? Number.POSITIVE_INFINITY : sequence);
+    if ("workspaceIds" in data) for (const id of data.workspaceIds) note(id, Number.POSITIVE_INFINITY);
+  }
+  const failures: unknown[] = [];
+  await mapInParallel(latest, async ([hub, sequence]) => {
+    try {
+      await services.hub(hub).announce(sequence);
+    } catch (error) {
+      failures.push(error);
+    }
+  });
+  if (failures.length > 0) throw failures[0];
+}

@@ -1,0 +1,23 @@
+import { requireWorkspace } from "../core/access.ts";
+import type { Context } from "../core/context.ts";
+import { Refusal } from "../core/errors.ts";
+import type { Event } from "./types.ts";
+
+/** What stands behind one field of `Subscription`. */
+export interface Feed<Args, Payload> {
+  /** Checks that the caller may follow it, and names its hub: a workspace's id, or INSTALLATION. */
+  hub(ctx: Context, args: Args): string;
+  /** The field's value for an event, or undefined if the event is not one of its own. `cursor` is added to it. */
+  select(event: Event, args: Args, ctx: Context): Payload | undefined;
+}
+
+export type ChangeKind = "CREATED" | "UPDATED" | "DELETED";
+
+/** The hub of the named workspace. A webapp or a token has only one, so it need not name it. */
+export function workspaceHub(ctx: Context, { workspaceSlug }: { workspaceSlug?: string | null }): string {
+  const slug = workspaceSlug ?? (ctx.caller.kind === "session" ? undefined : ctx.caller.workspaces[0]?.slug);
+  if (slug === undefined && ctx.caller.kind === "session") {
+    throw new Refusal("INVALID_INPUT", "Give a workspaceSlug. Only a webapp or a token may leave it out.");
+  }
+  return requireWorkspace(ctx, slug ?? "", "VIEWER").id;
+}

@@ -1,0 +1,67 @@
+import { Refusal } from "../../core/errors.ts";
+import type { Services } from "../../core/services.ts";
+import { verifyCredentials } from "../../graphql/live/credentials.ts";
+import { type Reading, readAfter } from "../reading.ts";
+import { CHANGES_RIGHTS, type Event } from "../types.ts";
+import type { Follower } from "./follower.ts";
+import { type Rendering, render, TooManyAtOnce } from "./rendering.ts";
+
+export const EVENTS_PER_STEP = 250;
+
+export interface Step {
+  /** Each follower has now had the events up to this one. */
+  end: number;
+  /** Whether the log held nothing later. */
+  isLatest: boolean;
+}
+
+/**
+ * Rights end through events, or through a session's end, which moves the mark. Both are read before the events are
+ * sent, so nothing committed after the loss of a right is delivered, and a quiet hub never asks Postgres.
+ */
+async function checkRights(services: Services, hub: string, followers: Follower[], reading: Reading): Promise<void> {
+  const { events, sessionMark } = reading;
+  const now = Date.now();
+  const haveChanged = events.some(({ type }) => CHANGES_RIGHTS.has(type));
+  const doubtful = followers.filter(
+    ({ connection, isSaved }) => haveChanged || !isSaved || !connection.isVerified(sessionMark, now),
+  );
+  if (doubtful.length === 0) return;
+  const connections = [...new Set(doubtful.map(({ connection }) => connection))];
+  const credentials = connections.map(({ credential }) => credential);
+  const verdicts = await verifyCredentials(services, credentials, hub);
+  for (const [place, verdict] of verdicts.entries()) {
+    const connection = connections[place];
+    if (verdict instanceof Refusal) connection?.refuse(verdict);
+    else connection?.renew(services, verdict, sessionMark, now);
+  }
+}
+
+/** Sends these followers their next events, all of them or, if it throws, none. */
+export async function step(services: Services, hub: string, given: Follower[]): Promise<Step> {
+  const from = given.reduce((least, { position }) => Math.min(least, position), Number.POSITIVE_INFINITY);
+  const reading = await readAfter(services, hub, from, EVENTS_PER_STEP);
+  await checkRights(services, hub, given, reading);
+  const followers = given.filter(({ running }) => !running.isOver);
+
+  let events: Event[] = reading.events;
+  let renderings: Rendering[] | undefined;
+  while (!renderings) {
+    renderings = await render(services, followers, events).catch((error) => {
+      if (!(error instanceof TooManyAtOnce)) throw error;
+      events = events.slice(0, Math.ceil(events.length / 4));
+      return undefined;
+    });
+  }
+
+  const busy = renderings.filter(({ payloads }) => payloads.size > 0);
+  for (const { position } of events) {
+    for (const { followers: alike, payloads } of busy) {
+      const payload = payloads.get(position);
+      if (payload) for (const follower of alike) follower.deliver(position, payload);
+    }
+  }
+  const end = events.at(-1)?.position ?? from;
+  for (const follower of followers) follower.advanceTo(end);
+  return { end, isLatest: events === reading.events && events.length < EVENTS_PER_STEP };
+}

@@ -1,0 +1,44 @@
+import { and, eq, gt, max, type SQL } from "drizzle-orm";
+import type { Services } from "../core/services.ts";
+import { numberEvents } from "./numbering.ts";
+import { eventStreams, events } from "./tables.ts";
+import { type Event, INSTALLATION } from "./types.ts";
+
+// A workspace's hub follows that workspace's stream. The installation's follows all of them, in the consumer's order.
+
+export interface Reading {
+  events: Event[];
+  /** Rises whenever a session ends anywhere. */
+  sessionMark: number;
+}
+
+const lastOf = ({ db }: Services, streamId: string) =>
+  db.select({ last: eventStreams.last }).from(eventStreams).where(eq(eventStreams.id, streamId));
+
+/** The position of a hub's latest event, or 0. */
+export async function headOf(services: Services, hub: string): Promise<number> {
+  const { db } = services;
+  if (hub !== INSTALLATION) return (await lastOf(services, hub))[0]?.last ?? 0;
+  // Events that are still in the queue are in the past too.
+  const [, , [row]] = await db.batch([
+    ...numberEvents(db),
+    db.select({ last: max(events.systemSequence) }).from(events),
+  ]);
+  return row?.last ?? 0;
+}
+
+/** A hub's next events, in order. Positions are given under a lock, so none can still appear before these. */
+export async function readAfter(services: Services, hub: string, after: number, limit: number): Promise<Reading> {
+  const { type, data, streamId, changedFields, userId, tokenId, webappId, createdAt } = events;
+  const position = hub === INSTALLATION ? events.systemSequence : events.sequence;
+  const isOwn: SQL | undefined = hub === INSTALLATION ? undefined : eq(streamId, hub);
+  const page = services.db
+    .select({ position, type, data, streamId, changedFields, userId, tokenId, webappId, createdAt })
+    .from(events)
+    .where(and(isOwn, gt(position, after)))
+    .orderBy(position)
+    .limit(limit);
+  // The mark is read second, so it covers every sign-out that came before one of these events.
+  const [rows, [mark]] = await services.db.batch([page, lastOf(services, INSTALLATION)]);
+  return { events: rows as Event[], sessionMark: mark?.last ?? 0 };
+}

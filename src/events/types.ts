@@ -1,0 +1,91 @@
+import type { Role } from "../core/caller.ts";
+
+/** The stream of events that belong to no workspace, and the name of the hub that follows every stream. */
+export const INSTALLATION = "00000000-0000-0000-0000-000000000000";
+
+type Workspace = { slug: string };
+type Member = { userId: string; email: string; role: Role };
+type Invitation = { email: string; role: Role };
+type Token = { tokenId: string; name: string | null };
+type Webapp = { webappId: string; name: string };
+/** A folder's key ends in "/", and it has no size or type. */
+type File = { key: string; size: number | null; contentType: string | null };
+type Dataset = { datasetId: string; name: string };
+type DatasetVersion = Dataset & { versionId: string };
+type Pipeline = { pipelineId: string; name: string };
+type Run = Pipeline & { runId: string; status: string; progress: number };
+
+/** What each type of event records. Events are kept for good, so a shape may only gain optional properties. */
+export interface EventData {
+  WORKSPACE_CREATED: Workspace;
+  WORKSPACE_UPDATED: Workspace;
+  WORKSPACE_DELETED: Workspace;
+  MEMBER_ADDED: Member;
+  MEMBER_UPDATED: Member;
+  MEMBER_REMOVED: Member;
+  INVITATION_CREATED: Invitation;
+  INVITATION_DECLINED: Invitation;
+  INVITATION_DELETED: Invitation;
+  TOKEN_CREATED: Token;
+  TOKEN_REVOKED: Token;
+  /** `workspaceIds` are those whose hubs may hold the user's sockets. */
+  SESSION_ENDED: { userId: string; workspaceIds: string[] };
+  WEBAPP_CREATED: Webapp & { versionId: string };
+  WEBAPP_UPDATED: Webapp;
+  WEBAPP_PUBLISHED: Webapp & { versionId: string };
+  WEBAPP_DELETED: Webapp;
+  FILE_CREATED: File;
+  FILE_UPDATED: File;
+  FILE_DELETED: File;
+  DATASET_CREATED: Dataset;
+  DATASET_UPDATED: Dataset;
+  DATASET_DELETED: Dataset;
+  /** `workspaceId` is the workspace that gained or lost the dataset. */
+  DATASET_LINKED: Dataset & { workspaceId: string };
+  DATASET_UNLINKED: Dataset & { workspaceId: string };
+  DATASET_VERSION_CREATED: DatasetVersion;
+  DATASET_VERSION_UPDATED: DatasetVersion;
+  DATASET_VERSION_DELETED: DatasetVersion;
+  DATASET_FILE_ADDED: DatasetVersion & { uri: string };
+  DATASET_FILE_UPLOADED: DatasetVersion & { uri: string };
+  PIPELINE_CREATED: Pipeline;
+  PIPELINE_VERSION_UPLOADED: Pipeline & { versionId: string };
+  PIPELINE_DELETED: Pipeline;
+  PIPELINE_RUN_CREATED: Run;
+  PIPELINE_RUN_UPDATED: Run;
+}
+
+export type EventType = keyof EventData;
+
+/** After one of these, someone may no longer be allowed what they subscribed to. */
+export const CHANGES_RIGHTS: ReadonlySet<EventType> = new Set([
+  "WORKSPACE_DELETED",
+  "MEMBER_UPDATED",
+  "MEMBER_REMOVED",
+  "TOKEN_REVOKED",
+  "WEBAPP_UPDATED",
+  "WEBAPP_DELETED",
+] as const);
+
+/** Who made a change, and through what. Empty for Veranda itself, and for a stranger who declines an invitation. */
+export interface Actor {
+  userId?: string | null;
+  tokenId?: string;
+  webappId?: string;
+}
+
+/** An event as a hub reads it. */
+export type Event = {
+  [Type in EventType]: {
+    type: Type;
+    data: EventData[Type];
+    /** Its number in the hub's own order. */
+    position: number;
+    streamId: string;
+    changedFields: string[] | null;
+    userId: string | null;
+    tokenId: string | null;
+    webappId: string | null;
+    createdAt: Date;
+  };
+}[EventType];

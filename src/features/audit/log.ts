@@ -1,0 +1,35 @@
+import { and, desc, eq, inArray, lt, sql } from "drizzle-orm";
+import { LIMITS } from "../../contracts/limits.ts";
+import { requireRole } from "../../core/access.ts";
+import type { Context } from "../../core/context.ts";
+import { type Page, type PageRequest, pageOf } from "../../core/paging.ts";
+import type { WorkspaceAuditLogArgs } from "../../core/resolver-types.generated.ts";
+import type { Services } from "../../core/services.ts";
+import { type EventRow, eventStreams, events } from "../../events/tables.ts";
+import { workspaces } from "../workspaces/tables.ts";
+
+export type Entry = Omit<EventRow, "id" | "sequence" | "systemSequence" | "handledAt"> & { cursor?: string };
+
+export async function auditLog(
+  ctx: Context,
+  workspaceId: string,
+  { types, actorId }: WorkspaceAuditLogArgs,
+  request: PageRequest,
+): Promise<Page<Entry>> {
+  requireRole(ctx, workspaceId, "ADMIN");
+  const where = and(
+    eq(events.streamId, workspaceId),
+    types?.length ? inArray(events.type, types) : undefined,
+    actorId ? eq(events.userId, actorId) : undefined,
+  );
+  const page = await pageOf(ctx, { table: events, where, orderBy: [desc(events.sequence)] }, request);
+  return { ...page, items: page.items.map((event) => ({ ...event, cursor: String(event.sequence) })) };
+}
+
+/** A chore: deletes the events that are in no workspace's log, once the installation's hub can no longer replay them. */
+export async function clearHomelessEvents({ db }: Services): Promise<void> {
+  const oldest = sql`(select max(system_sequence) - ${LIMITS.replayEvents} from ${events})`;
+  // Through the short list of streams, since there may be millions of events.
+  const homeless = sql`(select id from ${eventStreams} where not exists (select from ${workspaces} where ${workspaces.id} = ${eventStreams.id}))`;
+  await db.delete(events).where(and(inArray(events.streamId, homeless), lt(events.systemSequence, oldest)));
+}
