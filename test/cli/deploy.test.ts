@@ -49,11 +49,11 @@ test("publishes a folder, then uploads only what has changed", async () => {
   expect(webapp.versions.items[0].message).toBe("Second");
 });
 
-test("names the webapp after its folder, and changes only the settings that are given", async () => {
+test("changes only the settings that are given", async () => {
   const { deploy, webapps } = await deployer();
-  const folder = join(temporaryFolder({ "Annual report/index.html": "" }), "Annual report/");
+  const folder = temporaryFolder({ "index.html": "" });
   const steps = [
-    [["--public", "--description", "Figures"], { name: "Annual report", isPublic: true, allowedOperations: [] }],
+    [["--public", "--description", "Figures"], { name: "Site", isPublic: true, allowedOperations: [] }],
     [["--scope", "USER_READ", "FILES_READ"], { isPublic: true, allowedOperations: ["USER_READ", "FILES_READ"] }],
     [["--private", "--no-scopes"], { description: "Figures", isPublic: false, allowedOperations: [] }],
   ];

@@ -15,7 +15,8 @@ export async function deployer() {
     workspace,
     env,
     tokenId: generateWorkspaceToken.id,
-    deploy: (...args: string[]) => veranda(["deploy", ...args], { env }).ended,
+    /** A `--name` among `args` wins, as it comes last. */
+    deploy: (...args: string[]) => veranda(["deploy", "--name", "Site", ...args], { env }).ended,
     async webapps() {
       const { webapps } = await workspace.editor.gql(
         "{ webapps { items { name description isPublic allowedOperations versions { items { message } } } } }",

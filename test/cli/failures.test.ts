@@ -34,12 +34,14 @@ function relay(interfere: (...args: Parameters<RequestListener>) => boolean): Pr
 }
 
 test.each([
-  [[], /missing required argument 'dir'/],
+  [["--name", "x"], /missing required argument 'dir'/],
+  [["."], /--name/],
+  [["--name", "x", "--scope", "USER_READ", "hello"], /The folder goes first/],
   [[".", "--scope", "EVERYTHING"], /"EVERYTHING" is not a scope/],
-  [[".", "--public", "--private"], /cannot be used with/],
-  [[".", "--no-scopes", "--scope", "USER_READ"], /cannot be used with/],
-  [[".", "--nmae", "x"], /Did you mean --name/],
-  [["."], /no local stack yet\. Run "npm start"/],
+  [[".", "-n", "x", "--public", "--private"], /cannot be used with/],
+  [[".", "-n", "x", "--no-scopes", "--scope", "USER_READ"], /cannot be used with/],
+  [[".", "-n", "x", "--pubilc"], /Did you mean --public/],
+  [[".", "--name", "x"], /no local stack yet\. Run "npm start"/],
 ])("deploy %j is a usage error", async (args, pattern) => {
   const env = { VERANDA_DATA_DIR: temporaryFolder() };
   expectFailure(await veranda(["deploy", ...args], { env, cwd: site() }).ended, 2, pattern);
@@ -68,7 +70,8 @@ test("the local token is not sent to another address, and no token follows a red
   let requests = 0;
   const elsewhere = await serve((_incoming, outgoing) => outgoing.end(String(++requests)));
   const dataDir = temporaryFolder({ "cli.json": JSON.stringify({ url: consoleUrl(), token: "local" }) });
-  const deploy = (env: object) => veranda(["deploy", site()], { env: { VERANDA_DATA_DIR: dataDir, ...env } }).ended;
+  const deploy = (env: object) =>
+    veranda(["deploy", site(), "--name", "Site"], { env: { VERANDA_DATA_DIR: dataDir, ...env } }).ended;
   expectFailure(await deploy({ VERANDA_URL: elsewhere }), 2, /Set VERANDA_TOKEN/);
 
   const redirecting = await serve((_incoming, outgoing) => outgoing.writeHead(307, { location: elsewhere }).end());

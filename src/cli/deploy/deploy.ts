@@ -1,4 +1,3 @@
-import { basename, resolve } from "node:path";
 import { formatBytes } from "../../contracts/limits.ts";
 import type { Scope } from "../../contracts/scopes.ts";
 import { Api, tokenRefused } from "../api.ts";
@@ -12,7 +11,7 @@ import { readSite } from "./read-site.ts";
 const LEFT_OUT_SHOWN = 20;
 
 export interface DeployFlags {
-  name?: string;
+  name: string;
   scope?: Scope[];
   /** False after `--no-scopes`. */
   scopes: boolean;
@@ -42,7 +41,7 @@ export async function deploy(folder: string, flags: DeployFlags): Promise<void> 
 
   const settings = {
     workspaceSlug,
-    name: flags.name ?? basename(resolve(folder)),
+    name: flags.name,
     description: flags.description,
     message: flags.message,
     isPublic: flags.private ? false : flags.public,

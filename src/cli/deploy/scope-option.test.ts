@@ -9,6 +9,6 @@ test.each(["FILES", "", ",", "USER_READ,nope", "constructor"])("refuses %j, and 
   expect(() => addScopes(value)).toThrow(/is not a scope\. Choose from USER_READ, /);
 });
 
-test("notices a folder given after --scope", () => {
-  expect(() => addScopes("./site")).toThrow("The folder goes before --scope.");
+test.each(["./site", "hello"])("notices the folder %s after --scope", (folder) => {
+  expect(() => addScopes(folder, ["USER_READ"])).toThrow("The folder goes first, before --scope.");
 });
