@@ -64,6 +64,11 @@ export async function answerGraphql(
   const ctx = createContext(services, await authenticate(), request);
   const hasBody = body && request.method !== "GET" && request.method !== "HEAD";
   const response = await yoga.fetch(hasBody ? new Request(request, { body }) : request, ctx);
+  // Yoga's own 415 has no body, and text/plain is what `fetch` sends unless it is told otherwise.
+  if (response.status === 415) {
+    const message = 'Send the request as JSON, with the header "Content-Type: application/json".';
+    throw new Refusal("INVALID_INPUT", message, { status: 415 });
+  }
   response.headers.set("cache-control", "no-store");
   response.headers.set("x-request-id", services.requestId);
   for (const cookie of ctx.exchange?.cookies ?? []) response.headers.append("set-cookie", cookie);

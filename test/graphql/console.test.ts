@@ -1,6 +1,14 @@
 import { serverAudits } from "graphql-http";
 import { beforeAll, describe, expect, test } from "vitest";
-import { anonymous, consoleUrl, createWorkspace, publish, request, startOwnStack } from "../support/index.ts";
+import {
+  anonymous,
+  consoleUrl,
+  createWorkspace,
+  openWebapp,
+  publish,
+  request,
+  startOwnStack,
+} from "../support/index.ts";
 
 const ME = "{ me { user { id } } }";
 let ws: Awaited<ReturnType<typeof createWorkspace>>;
@@ -43,6 +51,17 @@ test.each([
   await publish(ws, { "index.html": "" });
   const { errors } = await ws.viewer.raw(query.replace("WS", ws.slug));
   expect(errors[0].extensions).toEqual({ code });
+});
+
+test.each(["text/plain;charset=UTF-8", null])("a POST of type %s is told to send JSON, on both hosts", async (type) => {
+  const webapp = await openWebapp(ws.viewer, await publish(ws, { "index.html": "" }));
+  for (const client of [ws.viewer, webapp]) {
+    const { status, errors } = await client.raw(ME, {}, { headers: { "content-type": type } });
+    expect([status, errors]).toMatchObject([
+      415,
+      [{ message: expect.stringContaining("application/json"), extensions: { code: "VALIDATION_ERROR" } }],
+    ]);
+  }
 });
 
 test("an unknown token is refused, not taken for a stranger", async () => {
