@@ -170,12 +170,22 @@ describe("uploads", () => {
     const { file, uploadUrl } = await api.addFile(version.id, "2025/b.csv");
     expect(file).toMatchObject({ size: 0, downloadUrl: null, contentType: "text/csv" });
     expect(await api.downloadUrl(file.id)).toMatchObject(refused("FILE_NOT_UPLOADED"));
-    expect(await api.addFile(version.id, "2025/b.csv")).toMatchObject(refused("ALREADY_EXISTS"));
     expect((await put(uploadUrl, "first")).status).toBe(201);
+    expect(await api.addFile(version.id, "2025/b.csv")).toMatchObject(refused("ALREADY_EXISTS"));
     expect((await put(uploadUrl, "second")).status).toBe(409);
     expect(await api.uploadUrl(version.id, "2025/b.csv")).toMatchObject(refused("ALREADY_EXISTS"));
     const { fileByName } = await api.version(version.id, 'fileByName(name: "2025/b.csv") { size downloadUrl }');
     expect([fileByName.size, await text(fileByName.downloadUrl)]).toEqual([5, "first"]);
+  });
+
+  test("a lost upload is tried again by listing the file again", async () => {
+    const { api, version } = await workspaceWithDataset();
+    const lost = await api.addFile(version.id, "b.csv");
+    const again = await api.addFile(version.id, "b.csv");
+    expect(again).toMatchObject({ success: true, file: { id: lost.file.id, size: 0 } });
+    expect((await put(again.uploadUrl, "at last")).status).toBe(201);
+    expect((await put(lost.uploadUrl, "too late")).status).toBe(409);
+    expect(await text((await api.file(lost.file.id)).downloadUrl)).toBe("at last");
   });
 
   test("uploaded first, then listed", async () => {

@@ -50,15 +50,15 @@ export async function planFile(ctx: Context, input: CreateDatasetVersionFileInpu
 const isFile = ({ versionId, uri }: PlannedFile): SQL | undefined =>
   and(eq(datasetFiles.versionId, versionId), eq(datasetFiles.uri, uri));
 
-/** Checks that the version takes files, and has listed none of this uri, or none that also meets `condition`. */
-function roomFor(services: Services, file: PlannedFile, condition?: SQL): [Statement, ...Statement[]] {
+/** Checks that the version takes files, and has none of this uri that is both listed and uploaded. */
+export function roomForContent(services: Services, file: PlannedFile): [Statement, ...Statement[]] {
   const { db } = services;
   const last = db
     .select({ position: max(datasetVersions.position) })
     .from(datasetVersions)
     .where(eq(datasetVersions.datasetId, file.datasetId));
   const isOlder = and(eq(datasetVersions.id, file.versionId), ne(datasetVersions.position, last));
-  const isTaken = and(isFile(file), eq(datasetFiles.isListed, true), condition);
+  const isTaken = and(isFile(file), eq(datasetFiles.isListed, true), isNotNull(datasetFiles.storageKey));
   const locked = "A newer version has locked this one. Add the file to the dataset's latest version.";
   const taken = `This version already has "${file.uri}". To change a file, create a new version.`;
   return [
@@ -68,17 +68,13 @@ function roomFor(services: Services, file: PlannedFile, condition?: SQL): [State
   ];
 }
 
-export function roomForContent(services: Services, file: PlannedFile): [Statement, ...Statement[]] {
-  return roomFor(services, file, isNotNull(datasetFiles.storageKey));
-}
-
-/** Makes a file part of its version, before or after its upload. */
+/** Makes a file part of its version, before or after its upload. Until it has content, it may be listed again. */
 export async function addFile(ctx: Context, file: PlannedFile): Promise<DatasetFile> {
   const { workspaceId, datasetId, versionId, uri, contentType } = file;
   const listed = { contentType, isListed: true, createdById: requireUserId(ctx), createdAt: sql`now()` };
   const [[row]] = await commitChange(ctx, {
     workspaceId,
-    checks: roomFor(ctx, file),
+    checks: roomForContent(ctx, file),
     events: [{ type: "DATASET_FILE_ADDED", ...aboutDataset(datasetId, { versionId, uri }) }],
     writes: [
       ctx.db
