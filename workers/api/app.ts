@@ -16,7 +16,8 @@ app.onError((error, c) => errorResponse(error, c.var.services?.requestId ?? cryp
 
 app.use(async (c, next) => {
   c.set("services", openServices(c.env, c.executionCtx));
-  await next();
+  const secure = c.var.services.config.hosts.secureAddress(new URL(c.req.url));
+  return secure ? c.redirect(secure, 308) : next();
 });
 
 app.get("/health", async (c) => {
