@@ -20,6 +20,8 @@ export const LIMITS = {
   pageRows: 10_000,
   replyNodes: 100_000,
   replyContentBytes: 24 * MiB,
+  /** Each costs one R2 request, and a Worker may make 10,000 requests in all. */
+  replyReads: 5000,
   textFileBytes: MiB,
   /** Each inline file costs one R2 request, and a Worker may make 10,000. */
   inlineFiles: 2000,

@@ -6,6 +6,7 @@ export class ReplyBudget {
   #nodes = 0;
   #expectedNodes = 0;
   #contentBytes = 0;
+  #reads = 0;
   #refusal: Refusal | undefined;
 
   /** Set once a limit is passed. The reply is then this refusal alone, with no partial data. */
@@ -28,7 +29,17 @@ export class ReplyBudget {
     if (count > LIMITS.replyNodes) this.#exceed(`${LIMITS.replyNodes} objects. Ask for smaller pages`);
   }
 
-  /** Call it before fetching the content. */
+  /** Await it before fetching from R2. */
+  async spendReads(count: number, bytes = 0): Promise<void> {
+    this.spendContent(bytes);
+    this.#reads += count;
+    if (this.#reads > LIMITS.replyReads) this.#exceed(`${LIMITS.replyReads} stored files. Ask for fewer at once`);
+    // The rest of a list is counted meanwhile, so one that is too long is refused before any of it is fetched.
+    await undefined;
+    if (this.#refusal) throw this.#refusal;
+  }
+
+  /** Call it before the content is in memory. */
   spendContent(bytes: number): void {
     this.#contentBytes += bytes;
     if (this.#contentBytes > LIMITS.replyContentBytes) {

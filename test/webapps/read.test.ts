@@ -85,3 +85,13 @@ test("even a public webapp's record is closed to outsiders", async () => {
     expect(webapps.totalItems).toBe(0);
   }
 });
+
+test("a reply reads at most 5,000 stored files, however small", async () => {
+  const own = await createWorkspace();
+  const names = Array.from({ length: 1700 }, (_, n) => (n ? `${n}.txt` : "index.html"));
+  const { slug } = await publish(own, Object.fromEntries(names.map((name) => [name, "x"])));
+  const thrice = (fields: string) =>
+    describeWebapp(own.viewer, own.slug, slug, `a: ${fields} b: ${fields} c: ${fields}`);
+  await expect(thrice("files { content }").then(() => "answered")).rejects.toThrow(/at most 5000 stored files/);
+  expect((await thrice("files { path }")).c).toHaveLength(1700);
+});

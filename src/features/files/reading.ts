@@ -35,7 +35,7 @@ export async function readText(ctx: Context, args: QueryReadFileContentArgs): Pr
   const { size, storageKey, body } = await openStored(
     () => requireFile(ctx, args.workspaceSlug, args.filePath),
     async (file) => {
-      ctx.budget.spendContent(Math.min(file.size, LIMITS.textFileBytes));
+      await ctx.budget.spendReads(1, Math.min(file.size, LIMITS.textFileBytes));
       const object = await ctx.bucket.get(file.storageKey);
       return object && { ...file, body: object.body };
     },

@@ -24,7 +24,7 @@ export function logKey(run: Owned): string {
 }
 
 async function read({ bucket, budget }: Context, key: string, size: number): Promise<Uint8Array> {
-  budget.spendContent(size);
+  await budget.spendReads(1, size);
   return present(await bucket.get(key)).bytes();
 }
 

@@ -27,14 +27,15 @@ interface TextRange {
   totalLines: number;
 }
 
-function readContent(ctx: Context, webapp: Webapp, file: SiteFile): Promise<Uint8Array> {
-  ctx.budget.spendContent(file.size);
+async function readContent(ctx: Context, webapp: Webapp, file: SiteFile): Promise<Uint8Array> {
+  await ctx.budget.spendReads(1, file.size);
   return readBlob(ctx, webapp.workspaceId, file.sha256);
 }
 
 export async function listSource(ctx: Context, webapp: Webapp, args: WebappFilesArgs): Promise<SourceNode[]> {
   const version = await loadVersion(ctx, webapp, args.ref);
   ctx.budget.expectNodes(version.fileCount);
+  await ctx.budget.spendReads(version.shards.length);
   const files = new Map((await readManifest(ctx, webapp.workspaceId, version.shards)).map((file) => [file.path, file]));
   return sourceTree([...files.keys()], async (path) => {
     const file = files.get(path);
