@@ -21,6 +21,18 @@ test("a PNG keeps its bytes when another file is edited", async () => {
   expect((await request(`${webapp.url}old.txt`)).status).toBe(404);
 });
 
+test.each(["assets", "assets/", "./assets", "assets\\"])("deleting %s deletes what is under it", async (folder) => {
+  const webapp = await site({ "assets/a.js": "", "assets/img/b.png": "", "assets-old/c.js": "", "assets.js": "" });
+  await update(ws.editor, { id: webapp.id, filesToDelete: [folder], files: [{ path: "assets/new.js", content: "" }] });
+  const { files } = await look(webapp, "files { path type }");
+  expect(files.filter(({ type }) => type === "file").map(({ path }) => path)).toEqual([
+    "assets-old/c.js",
+    "assets.js",
+    "assets/new.js",
+    "index.html",
+  ]);
+});
+
 test("files and a new name apply together, or neither does", async () => {
   const [webapp, other] = [await site(), await site()];
   const before = await look(webapp, "name files { content } versions { items { id } }");

@@ -1,4 +1,5 @@
 import { and, eq, sql } from "drizzle-orm";
+import { parentFolders } from "../../contracts/paths.ts";
 import { sitePath } from "../../contracts/site-files.ts";
 import { inWorkspaces, requireRow, requireWorkspace } from "../../core/access.ts";
 import type { Role } from "../../core/caller.ts";
@@ -60,15 +61,17 @@ async function edited(
   input: UpdateWebappInput,
   added: DraftFile[],
 ): Promise<Change["publish"]> {
-  const removed = (input.filesToDelete ?? []).map(sitePath);
-  const hasEdits = added.length + removed.length > 0;
+  const removed = new Set(input.filesToDelete?.map(sitePath));
+  const hasEdits = added.length + removed.size > 0;
   if (!hasEdits && input.publishedVersionId == null) return undefined;
   const base = await loadVersion(ctx, webapp, input.publishedVersionId);
   if (!hasEdits) return base.id;
 
   const manifest = await readManifest(ctx, webapp.workspaceId, base.shards);
-  const files = new Map<string, DraftFile>(manifest.map((file) => [file.path, file]));
-  for (const path of removed) files.delete(path);
+  const isRemoved = (path: string): boolean =>
+    removed.has(path) || parentFolders(path).some((folder) => removed.has(folder) || removed.has(`${folder}/`));
+  const kept = manifest.filter(({ path }) => !isRemoved(path));
+  const files = new Map<string, DraftFile>(kept.map((file) => [file.path, file]));
   for (const file of added) files.set(file.path, file);
   const version = await storeVersion(ctx, webapp.workspaceId, [...files.values()], "Update webapp content");
   return sameFiles(version, base) ? base.id : version;
