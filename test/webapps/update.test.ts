@@ -69,7 +69,7 @@ test("earlier versions stay as they were, and can be served again", async () => 
 
 test("edits made at the same moment all land", async () => {
   const webapp = await site();
-  const paths = ["a", "b", "c", "d", "e"];
+  const paths = Array.from({ length: 25 }, (_, n) => `a${10 + n}`);
   const results = await Promise.all(
     paths.map((path) => update(ws.editor, { id: webapp.id, files: [{ path, content: path }] })),
   );

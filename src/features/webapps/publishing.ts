@@ -16,7 +16,9 @@ import type { StoredVersion } from "./versions.ts";
 // The two transactions that publish. Each writes the version, the pointer and the settings together.
 
 /** How often a change starts again after losing a race with another change to the same webapp. */
-const ATTEMPTS = 10;
+const ATTEMPTS = 12;
+const FIRST_WAIT_MS = 100;
+const LONGEST_WAIT_MS = 3000;
 
 const nameTaken = (): Refusal =>
   new Refusal("ALREADY_EXISTS", "This workspace has a webapp of that name. Update it, or choose another name.");
@@ -149,5 +151,7 @@ export async function retryRaces<Result>(codes: readonly string[], step: () => P
     } catch (error) {
       if (!(error instanceof Refusal && codes.includes(error.code)) || attempt === ATTEMPTS) throw error;
     }
+    // Losers who all start again at once race again, and only one wins each round.
+    await scheduler.wait(Math.random() * Math.min(FIRST_WAIT_MS * 2 ** (attempt - 1), LONGEST_WAIT_MS));
   }
 }
