@@ -42,6 +42,17 @@ describe("datasets", () => {
     expect([...(await (await request(file.downloadUrl)).bytes())]).toEqual([0x89, 0, 255, 0]);
   });
 
+  test.each([
+    [csv("a.csv"), "text/csv", "text/csv; charset=utf-8"],
+    [{ ...csv("a.ts"), contentType: "" }, "text/plain", "text/plain; charset=utf-8"],
+    [{ ...csv("a.csv"), contentType: "text/csv;charset=latin1" }, "text/csv;charset=latin1", "text/csv; charset=utf-8"],
+    [{ ...csv("a.csv", "6Q=="), encoding: "BASE64" }, "text/csv", "text/csv"],
+  ])("inline %j has the type %s, and is served as %s", async (given, type, served) => {
+    const { api, dataset } = await workspaceWithDataset();
+    const [file] = (await api.addVersion({ datasetId: dataset.id, name: "v2", files: [given] })).version.files.items;
+    expect([file.contentType, (await request(file.downloadUrl)).headers.get("content-type")]).toEqual([type, served]);
+  });
+
   test("bad input creates nothing", async () => {
     const { slug, id, editor } = await createWorkspace();
     const cases = [

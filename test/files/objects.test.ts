@@ -28,6 +28,17 @@ describe("writing", () => {
     expect(await files.find("a/b/é.csv/")).toBeNull();
   });
 
+  test.each([
+    ["x.ts", "text/plain; charset=utf-8"],
+    ["x.mts", "text/plain; charset=utf-8"],
+    ["x.sql", "text/plain; charset=utf-8"],
+    ["x.geojson", "application/geo+json"],
+    ["x.svg", "image/svg+xml"],
+  ])("text written to %s is served as %s", async (key, type) => {
+    const { files } = await setUp(key);
+    expect((await files.download(key)).headers.get("content-type")).toBe(type);
+  });
+
   test("replaces a file only when asked to", async () => {
     const { files } = await setUp("a.txt");
     expect(await files.write("a.txt", "new")).toMatchObject(refused("ALREADY_EXISTS", /overwrite/));

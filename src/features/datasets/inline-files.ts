@@ -6,7 +6,7 @@ import { Refusal } from "../../core/errors.ts";
 import type { NewObject } from "../../core/new-objects.ts";
 import type { DatasetVersionFileContentInput } from "../../core/resolver-types.generated.ts";
 import { bytesOf } from "../../core/source-files.ts";
-import { contentTypeOf } from "../files/content-types.ts";
+import { contentTypeOf, textTypeOf } from "../files/content-types.ts";
 import { requireFilePath } from "../files/keys.ts";
 import { newFileKey, type VersionAddress } from "./storage-keys.ts";
 import { datasetFiles } from "./tables.ts";
@@ -31,7 +31,9 @@ export function inlineFiles(
     const body = bytesOf({ ...file, path: uri });
     const storageKey = newFileKey(version);
     objects.push({ key: storageKey, body });
-    rows.set(uri, { ...shared, uri, storageKey, size: body.length, contentType: contentTypeOf(uri, file.contentType) });
+    const isUtf8 = file.encoding !== "BASE64";
+    const contentType = isUtf8 && !file.contentType?.trim() ? textTypeOf(uri) : contentTypeOf(uri, file.contentType);
+    rows.set(uri, { ...shared, uri, storageKey, size: body.length, contentType, isUtf8 });
   }
   return { objects, writes: [ctx.db.insert(datasetFiles).values([...rows.values()])] };
 }

@@ -68,6 +68,8 @@ export const datasetFiles = pgTable(
       .references(() => datasetVersions.id, { onDelete: "cascade" }),
     uri: text().notNull(),
     contentType: text().notNull(),
+    /** It came as text in a mutation. Kept apart, so that `contentType` reads back as it was given. */
+    isUtf8: boolean().notNull().default(false),
     isListed: boolean().notNull(),
     /** Null until it is uploaded. */
     storageKey: text(),

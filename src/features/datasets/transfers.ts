@@ -9,6 +9,7 @@ import type {
   CreateDatasetVersionFileInput,
   GenerateDatasetUploadUrlInput,
 } from "../../core/resolver-types.generated.ts";
+import { asUtf8 } from "../files/content-types.ts";
 import { deliver } from "../files/delivery.ts";
 import { SignedUrl } from "../files/signed-urls.ts";
 import { openStored } from "../files/stored.ts";
@@ -60,7 +61,10 @@ export const datasetTransfers = new Hono<RouteEnv>()
     const { id, attachment } = await downloads.verify(services.config, req.param("token"));
     return openStored(
       async () => (await services.db.select().from(datasetFiles).where(eq(datasetFiles.id, id)))[0],
-      (file) => deliver(services.bucket, req.raw, { ...file, path: file.uri }, attachment),
+      (file) => {
+        const contentType = file.isUtf8 ? asUtf8(file.contentType) : file.contentType;
+        return deliver(services.bucket, req.raw, { ...file, contentType, path: file.uri }, attachment);
+      },
     );
   })
   .put(uploads.route, async ({ var: { services }, req }) => {

@@ -15,8 +15,16 @@ export function contentTypeOf(path: string, given?: string | null): string {
   throw new Refusal("INVALID_INPUT", message);
 }
 
-/** For text that arrived through GraphQL. Without a charset, a browser would show it in a legacy code page. */
+/** Formats that are written as text and settle their own encoding. */
+const SELF_DESCRIBING = /[/+](json|xml|pdf)$/;
+
+/** The type of text that arrived through GraphQL. The table alone would take TypeScript for a video. */
 export function textTypeOf(path: string): string {
-  const type = mime.getType(`/${path}`) ?? "text/plain";
-  return type.startsWith("text/") ? `${type}; charset=utf-8` : type;
+  const type = contentTypeOf(path);
+  return type.startsWith("text/") || SELF_DESCRIBING.test(type) ? type : "text/plain";
+}
+
+/** For bytes that are known to be UTF-8. Without a charset, a browser would show them in a legacy code page. */
+export function asUtf8(type: string): string {
+  return /^text\//i.test(type) ? `${type.replace(/ *; *charset=[^;]*/gi, "")}; charset=utf-8` : type;
 }

@@ -16,7 +16,7 @@ import type { Services } from "../../core/services.ts";
 import { discardWhere, sweepDiscarded } from "../../core/storage.ts";
 import type { Acting } from "../../events/outbox.ts";
 import { commitChange } from "../workspaces/changes.ts";
-import { textTypeOf } from "./content-types.ts";
+import { asUtf8, textTypeOf } from "./content-types.ts";
 import { requireFilePath, requirePath } from "./keys.ts";
 import { noSuchObject } from "./objects.ts";
 import { type BucketObject, bucketObjects } from "./tables.ts";
@@ -112,7 +112,7 @@ export async function writeText(
   }
   const taken = `"${path}" exists. Set overwrite to replace it.`;
   const checks = input.overwrite ? [] : [refuseAny(ctx, among(workspaceId, [path], "FILE"), "ALREADY_EXISTS", taken)];
-  await saveFile(ctx, { workspaceId, path, contentType: textTypeOf(path), size: body.length, body }, checks);
+  await saveFile(ctx, { workspaceId, path, contentType: asUtf8(textTypeOf(path)), size: body.length, body }, checks);
   return { filePath: path, size: body.length };
 }
 

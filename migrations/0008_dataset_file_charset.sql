@@ -1,0 +1,1 @@
+ALTER TABLE "dataset_files" ADD COLUMN "is_utf8" boolean DEFAULT false NOT NULL;
