@@ -11,7 +11,11 @@ export default defineConfig({
     projects: [
       {
         plugins: [graphqlAsText],
-        test: { name: "unit", include: ["src/**/*.test.ts", "workers/**/*.test.ts"], testTimeout: 30_000 },
+        test: {
+          name: "unit",
+          include: ["src/**/*.test.ts", "workers/**/*.test.ts", "orchestrator-agent/**/*.test.ts"],
+          testTimeout: 30_000,
+        },
       },
       {
         plugins: [graphqlAsText],

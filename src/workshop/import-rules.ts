@@ -8,7 +8,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   "src/core/": ["src/contracts/"],
   "src/contracts/": [],
   "workers/edge/": ["src/contracts/"],
-  "orchestrator-agent/": ["src/contracts/"],
+  "orchestrator-agent/": ["src/contracts/", "package.json"],
   "src/cli/": ["src/contracts/", "package.json"],
   "src/console/": ["src/contracts/"],
   "src/workshop/": ["src/contracts/"],

@@ -1,0 +1,4 @@
+import { dockerWorkers } from "./docker-workers.ts";
+import { runProgram } from "./program.ts";
+
+await runProgram(dockerWorkers);
