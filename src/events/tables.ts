@@ -28,6 +28,7 @@ export const events = pgTable(
     userId: uuid(),
     tokenId: uuid(),
     webappId: uuid(),
+    runId: uuid(),
     createdAt: createdAt(),
     handledAt: instant(),
   },

@@ -72,6 +72,7 @@ export interface Actor {
   userId?: string | null;
   tokenId?: string;
   webappId?: string;
+  runId?: string;
 }
 
 /** An event as a hub reads it. */
@@ -86,6 +87,7 @@ export type Event = {
     userId: string | null;
     tokenId: string | null;
     webappId: string | null;
+    runId: string | null;
     createdAt: Date;
   };
 }[EventType];

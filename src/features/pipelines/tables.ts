@@ -3,6 +3,7 @@ import { bigint, boolean, index, integer, jsonb, pgTable, text, unique, uniqueIn
 import { createdAt, id, instant } from "../../core/tables.ts";
 import { datasetVersions } from "../datasets/tables.ts";
 import { userReference } from "../identity/tables.ts";
+import { nodeReference } from "../nodes/tables.ts";
 import { workspaceReference } from "../workspaces/tables.ts";
 import type { Parameter, RunConfig } from "./parameter-values.ts";
 
@@ -19,10 +20,15 @@ export const pipelines = pgTable(
     description: text(),
     /** A cron expression. */
     schedule: text(),
+    /** The schedule's next slot. Firing moves it in the same transaction, so a slot fires once. */
+    nextRunAt: instant(),
     createdAt: createdAt(),
     updatedAt: createdAt(),
   },
-  (table) => [unique("pipelines_code_unique").on(table.workspaceId, table.code)],
+  (table) => [
+    unique("pipelines_code_unique").on(table.workspaceId, table.code),
+    index("pipelines_by_next_run").on(table.nextRunAt).where(sql`next_run_at is not null`),
+  ],
 );
 
 const pipelineReference = () =>
@@ -81,6 +87,16 @@ export const pipelineRuns = pgTable(
     /** In seconds. */
     timeout: integer().notNull(),
     progress: integer().notNull().default(0),
+    /** How many changes of `progress` have been announced. */
+    progressEvents: integer().notNull().default(0),
+    /** Null while a queued run waits for a node. It never changes once the run has started. */
+    nodeId: nodeReference(),
+    /** Why the scheduler last found no node for it. */
+    waitsFor: text(),
+    /** When the scheduler ends it, if its node has not moved it on by then. */
+    dueAt: instant(),
+    /** Set when it starts. */
+    tokenHash: text().unique("pipeline_runs_token_unique"),
     /** The size of the log in R2, or null while there is none. */
     logBytes: integer(),
     /** Null for a scheduled run. */
