@@ -36,6 +36,11 @@ export const LIMITS = {
   /** Then the message is a dead letter. */
   eventAttempts: 5,
 
+  nodeLostSeconds: 60,
+  /** For each node. The oldest give way. */
+  mailboxMessages: 1000,
+  mailboxMessageBytes: 125 * KiB,
+
   pipelineFiles: 2000,
   /** Unpacked. A version is checked and packed in memory. */
   pipelineBytes: 16 * MiB,

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import type { AgentMessage } from "../contracts/agent.ts";
 import { Hosts } from "../contracts/hosts.ts";
 import { LIMITS } from "../contracts/limits.ts";
 
@@ -8,7 +9,23 @@ export interface HubStub {
   fetch(url: string, init: RequestInit): Promise<Response>;
 }
 
+/** What other code may ask of a node's mailbox. */
+export interface MailboxStub {
+  /** A second message with the same id is dropped. */
+  deliver(id: string, message: AgentMessage): Promise<void>;
+  /** The agent's answer, or null if none comes within 3 seconds. */
+  ask(question: AgentMessage): Promise<string | null>;
+  forgetToken(): Promise<void>;
+  lastSeenAt(): Promise<number | undefined>;
+}
+
+export interface SchedulerStub {
+  poke(): Promise<void>;
+}
+
 export interface Env {
+  MAILBOXES: { getByName(name: string): MailboxStub };
+  SCHEDULER: { getByName(name: string): SchedulerStub };
   EVENTS: Queue;
   HUBS: { getByName(name: string): HubStub };
   BUCKET: R2Bucket;
@@ -21,6 +38,7 @@ export interface Env {
   VERANDA_WEBAPP_REQUESTS_PER_MINUTE?: string;
   VERANDA_SOCKETS_PER_WORKSPACE?: string;
   VERANDA_PING_SECONDS?: string;
+  VERANDA_NODE_LOST_SECONDS?: string;
 }
 
 export interface Config {
@@ -33,6 +51,7 @@ export interface Config {
   webappRequestsPerMinute: number;
   socketsPerWorkspace: number;
   pingSeconds: number;
+  nodeLostSeconds: number;
 }
 
 /** The Worker cannot run with its settings. The message names them, and holds none of their values. */
@@ -53,6 +72,7 @@ const Settings = v.object(
     VERANDA_WEBAPP_REQUESTS_PER_MINUTE: count(LIMITS.webappRequestsPerMinute),
     VERANDA_SOCKETS_PER_WORKSPACE: count(LIMITS.socketsPerWorkspace),
     VERANDA_PING_SECONDS: count(LIMITS.pingSeconds),
+    VERANDA_NODE_LOST_SECONDS: count(LIMITS.nodeLostSeconds),
   },
   "is not set",
 );
@@ -69,5 +89,6 @@ export function readConfig(env: Env): Config {
     webappRequestsPerMinute: settings.VERANDA_WEBAPP_REQUESTS_PER_MINUTE,
     socketsPerWorkspace: settings.VERANDA_SOCKETS_PER_WORKSPACE,
     pingSeconds: settings.VERANDA_PING_SECONDS,
+    nodeLostSeconds: settings.VERANDA_NODE_LOST_SECONDS,
   };
 }

@@ -1,4 +1,4 @@
-import { type Config, type Env, type HubStub, readConfig } from "./config.ts";
+import { type Config, type Env, type HubStub, type MailboxStub, readConfig, type SchedulerStub } from "./config.ts";
 import { type Database, openDatabase } from "./database.ts";
 import { describeError, log } from "./log.ts";
 
@@ -10,6 +10,8 @@ export interface Services {
   queue: Queue;
   /** A workspace's hub, by its id, or the installation's. */
   hub(name: string): HubStub;
+  mailbox(nodeId: string): MailboxStub;
+  scheduler(): SchedulerStub;
   requestId: string;
   /** Lets work finish after the response. A failure is logged. */
   defer(work: Promise<unknown>): void;
@@ -34,6 +36,8 @@ export function openServices(
     bucket: env.BUCKET,
     queue: env.EVENTS,
     hub: (name) => env.HUBS.getByName(name),
+    mailbox: (nodeId) => env.MAILBOXES.getByName(nodeId),
+    scheduler: () => env.SCHEDULER.getByName("scheduler"),
     requestId,
     defer: (work) => execution.waitUntil(work.catch(logFailure)),
   };

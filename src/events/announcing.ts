@@ -37,3 +37,16 @@ export async function tellHubs(services: Services, events: readonly Committed[])
   });
   if (failures.length > 0) throw failures[0];
 }
+
+/** Hands these events' messages to nodes' mailboxes, and wakes the scheduler if one of them asks for that. */
+export async function setOffWork(services: Services, events: readonly Committed[]): Promise<void> {
+  const deliveries = events.flatMap(({ id, data: { agents } }) =>
+    (agents?.nodeIds ?? []).flatMap((nodeId) =>
+      agents && nodeId ? [() => services.mailbox(nodeId).deliver(`event-${id}`, agents.message)] : [],
+    ),
+  );
+  await Promise.all([
+    mapInParallel(deliveries, (deliver) => deliver()),
+    events.some(({ data }) => data.schedule) && services.scheduler().poke(),
+  ]);
+}

@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { LIMITS } from "../contracts/limits.ts";
 import { describeError, log } from "../core/log.ts";
 import type { Services } from "../core/services.ts";
-import { type Committed, EventMessage, tellHubs } from "./announcing.ts";
+import { type Committed, EventMessage, setOffWork, tellHubs } from "./announcing.ts";
 import { bury } from "./dead-letters.ts";
 import { numberEvents } from "./numbering.ts";
 import { events } from "./tables.ts";
@@ -35,9 +35,10 @@ async function handle(services: Services, ids: number[]): Promise<Map<number, un
     });
   await Promise.all([
     attempt(unhandled, services.hub(INSTALLATION).announce()),
-    ...[...Map.groupBy(unhandled, (event) => event.streamId).values()].map((own) =>
+    ...[...Map.groupBy(unhandled, (event) => event.streamId).values()].flatMap((own) => [
       attempt(own, tellHubs(services, own)),
-    ),
+      attempt(own, setOffWork(services, own)),
+    ]),
   ]);
   const done = unhandled.map(({ id }) => id).filter((id) => !failures.has(id));
   if (done.length > 0) await services.db.update(events).set({ handledAt: sql`now()` }).where(inArray(events.id, done));

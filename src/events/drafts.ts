@@ -2,13 +2,15 @@ import { is, SQL, sql } from "drizzle-orm";
 import type { PgColumn } from "drizzle-orm/pg-core";
 import { isAnyOf } from "../core/database.ts";
 import { eventStreams, events } from "./tables.ts";
-import type { Actor, EventData, EventType } from "./types.ts";
+import type { Actor, EventData, EventType, Routing } from "./types.ts";
+
+type OrSql<Data> = { [Name in keyof Data]: Data[Name] | SQL };
 
 /** An event to be committed. Any SQL in it is evaluated just before the change's writes, so it sees the old rows. */
 export type EventDraft = {
   [Type in EventType]: {
     type: Type;
-    data: { [Name in keyof EventData[Type]]: EventData[Type][Name] | SQL };
+    data: OrSql<EventData[Type]> & OrSql<Routing>;
     /** For an update: see `differing`. If the list is empty, there is no event. */
     changedFields?: string[] | SQL;
     /** Rows to select from, each of which gives an event. */

@@ -4,7 +4,7 @@ import type { Context } from "../core/context.ts";
 import { commit, type Statement } from "../core/database.ts";
 import { Refusal } from "../core/errors.ts";
 import type { Services } from "../core/services.ts";
-import { type Committed, enqueue, tellHubs } from "./announcing.ts";
+import { type Committed, enqueue, setOffWork, tellHubs } from "./announcing.ts";
 import { appendEvents, type EventDraft } from "./drafts.ts";
 import type { Actor } from "./types.ts";
 
@@ -51,6 +51,7 @@ export async function commitWithEvents<const Statements extends Writes>(
     );
     const { rows } = results[checks.length] as Awaited<typeof append>;
     acting.defer(tellHubs(acting, rows));
+    acting.defer(setOffWork(acting, rows));
     acting.defer(enqueue(acting, rows));
     return results.slice(checks.length + 1) as BatchResponse<Statements>;
   } catch (error) {

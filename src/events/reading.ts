@@ -39,6 +39,9 @@ export async function readAfter(services: Services, hub: string, after: number, 
     .orderBy(position)
     .limit(limit);
   // The mark is read second, so it covers every sign-out that came before one of these events.
-  const [rows, [mark]] = await services.db.batch([page, lastOf(services, INSTALLATION)]);
+  const { db } = services;
+  const reads = [page, lastOf(services, INSTALLATION)] as const;
+  const [, , rows, [mark]] =
+    hub === INSTALLATION ? await db.batch([...numberEvents(db), ...reads]) : [null, null, ...(await db.batch(reads))];
   return { events: rows as Event[], sessionMark: mark?.last ?? 0 };
 }

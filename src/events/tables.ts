@@ -1,7 +1,7 @@
 import { sql } from "drizzle-orm";
 import { bigint, index, integer, jsonb, pgTable, text, unique, uuid } from "drizzle-orm/pg-core";
 import { createdAt, id, instant } from "../core/tables.ts";
-import type { EventData, EventType } from "./types.ts";
+import type { EventData, EventType, Routing } from "./types.ts";
 
 const number = () => bigint({ mode: "number" });
 
@@ -22,7 +22,7 @@ export const events = pgTable(
     /** Its place among all streams' events. The consumer gives it, so that no change waits for another workspace's. */
     systemSequence: number().unique("events_system_sequence_unique"),
     type: text().$type<EventType>().notNull(),
-    data: jsonb().$type<EventData[EventType]>().notNull(),
+    data: jsonb().$type<EventData[EventType] & Routing>().notNull(),
     /** For an update, the API's names of the fields that it changed. */
     changedFields: text().array(),
     userId: uuid(),

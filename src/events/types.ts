@@ -1,3 +1,4 @@
+import type { AgentMessage } from "../contracts/agent.ts";
 import type { Role } from "../core/caller.ts";
 
 /** The stream of events that belong to no workspace, and the name of the hub that follows every stream. */
@@ -12,6 +13,7 @@ type Webapp = { webappId: string; name: string };
 type File = { key: string; size: number | null; contentType: string | null };
 type Dataset = { datasetId: string; name: string };
 type DatasetVersion = Dataset & { versionId: string };
+type Node = { nodeId: string; name: string; status: string };
 type Pipeline = { pipelineId: string; name: string };
 type Run = Pipeline & { runId: string; status: string; progress: number };
 
@@ -48,6 +50,8 @@ export interface EventData {
   DATASET_VERSION_DELETED: DatasetVersion;
   DATASET_FILE_ADDED: DatasetVersion & { uri: string };
   DATASET_FILE_UPLOADED: DatasetVersion & { uri: string };
+  NODE_CREATED: Node;
+  NODE_UPDATED: Node;
   PIPELINE_CREATED: Pipeline;
   PIPELINE_VERSION_UPLOADED: Pipeline & { versionId: string };
   PIPELINE_DELETED: Pipeline;
@@ -56,6 +60,14 @@ export interface EventData {
 }
 
 export type EventType = keyof EventData;
+
+/** What any event's data may hold besides: work that it sets off. The API does not show it. */
+export interface Routing {
+  /** For these nodes' mailboxes. A null, from work that is on no node, is passed over. */
+  agents?: { nodeIds: (string | null)[]; message: AgentMessage } | null;
+  /** The scheduler must run a round. */
+  schedule?: boolean;
+}
 
 /** After one of these, someone may no longer be allowed what they subscribed to. */
 export const CHANGES_RIGHTS: ReadonlySet<EventType> = new Set([

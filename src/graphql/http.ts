@@ -1,9 +1,8 @@
 import { createYoga } from "graphql-yoga";
-import { formatBytes, LIMITS } from "../contracts/limits.ts";
 import type { Caller } from "../core/caller.ts";
 import { type Context, createContext } from "../core/context.ts";
 import { Refusal } from "../core/errors.ts";
-import { isUpgrade } from "../core/requests.ts";
+import { isUpgrade, readBody } from "../core/requests.ts";
 import type { Services } from "../core/services.ts";
 import { useEventStreams } from "./live/event-stream.ts";
 import { answerUpgrade } from "./live/upgrade.ts";
@@ -27,27 +26,6 @@ const yoga = createYoga<Context>({
   plugins: [useQueryLimits, useScopeGate, useEventStreams, useErrorCodes],
 });
 
-function checkSize(bytes: number): void {
-  if (bytes <= LIMITS.graphqlBodyBytes) return;
-  const message = `A GraphQL request holds at most ${formatBytes(LIMITS.graphqlBodyBytes)}. Send large files through an upload URL, or with "veranda deploy".`;
-  throw new Refusal("LIMIT_EXCEEDED", message, { status: 413 });
-}
-
-async function readBody(request: Request): Promise<ArrayBuffer | Blob | null> {
-  if (!request.body) return null;
-  const declared = request.headers.get("content-length");
-  checkSize(Number(declared));
-  if (declared !== null) return request.arrayBuffer();
-  const chunks: Uint8Array<ArrayBuffer>[] = [];
-  let bytes = 0;
-  for await (const chunk of request.body) {
-    bytes += chunk.length;
-    checkSize(bytes);
-    chunks.push(chunk);
-  }
-  return new Blob(chunks);
-}
-
 /**
  * Answers a GraphQL request, on either kind of host.
  *
@@ -60,7 +38,7 @@ export async function answerGraphql(
   authenticate: () => Promise<Caller>,
 ): Promise<Response> {
   if (isUpgrade(request)) return answerUpgrade(services, await authenticate(), request);
-  const body = await readBody(request);
+  const body = await readBody(request, 'Send large files through an upload URL, or with "veranda deploy".');
   const ctx = createContext(services, await authenticate(), request);
   const hasBody = body && request.method !== "GET" && request.method !== "HEAD";
   const response = await yoga.fetch(hasBody ? new Request(request, { body }) : request, ctx);

@@ -14,6 +14,8 @@ import { resolvers as files } from "../features/files/resolvers.ts";
 import fileTypes from "../features/files/schema.graphql";
 import { resolvers as identity } from "../features/identity/resolvers.ts";
 import identityTypes from "../features/identity/schema.graphql";
+import { resolvers as nodes } from "../features/nodes/resolvers.ts";
+import nodeTypes from "../features/nodes/schema.graphql";
 import { pipelineRunUpdated } from "../features/pipelines/feeds.ts";
 import { resolvers as pipelines } from "../features/pipelines/resolvers.ts";
 import pipelineTypes from "../features/pipelines/schema.graphql";
@@ -44,6 +46,7 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [fileTypes, files],
   [datasetTypes, datasets],
   [auditTypes, audit],
+  [nodeTypes, nodes],
 ];
 
 /** What stands behind each field of `Subscription`. */

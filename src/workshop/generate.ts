@@ -14,6 +14,8 @@ const MODELS = {
   DeadLetter: "../events/tables.ts#DeadLetter",
   SystemEvent: "../features/audit/log.ts#Entry",
 
+  Node: "../features/nodes/tables.ts#Node",
+
   Me: "./caller.ts#Caller",
   Session: "../features/identity/tables.ts#Session",
   User: "../features/identity/tables.ts#User",

@@ -7,6 +7,7 @@ import { openServices } from "../../src/core/services.ts";
 import { consoleCaller } from "../../src/features/identity/authenticate.ts";
 import { webappRoutes } from "../../src/features/webapps/routes.ts";
 import { answerGraphql } from "../../src/graphql/http.ts";
+import { agentApi } from "./agent-api.ts";
 import { consolePages } from "./console-pages.ts";
 
 /** The console's host. */
@@ -30,4 +31,5 @@ app.all("/graphql", async ({ var: { services }, req: { raw } }) =>
 );
 
 app.route("/", webappRoutes);
+app.route("/", agentApi);
 app.route("/", consolePages);

@@ -7,12 +7,16 @@ import { consumeEvents } from "../../src/events/consumer.ts";
 import { resendUnhandledEvents } from "../../src/events/sweep.ts";
 import { clearHomelessEvents } from "../../src/features/audit/log.ts";
 import { clearExpiredSessions } from "../../src/features/identity/sessions.ts";
+import { wakeScheduler } from "../../src/features/nodes/scheduler.ts";
 import { app } from "./app.ts";
 
 export { Hub } from "../../src/events/hub/hub.ts";
+export { Mailbox } from "../../src/features/nodes/mailbox.ts";
 export { EdgeGateway } from "./gateway.ts";
+export { Scheduler } from "./workloads.ts";
 
 const CHORES = [
+  wakeScheduler,
   clearHomelessEvents,
   resendUnhandledEvents,
   sweepDiscarded,

@@ -25,6 +25,7 @@ const RULES: Record<string, [accepts: (text: string) => boolean, fix: string]> =
   VERANDA_PLAYGROUND: [(text) => /^(true|false)$/i.test(text), "true or false"],
   VERANDA_WEBAPP_REQUESTS_PER_MINUTE: [(text) => isWhole(text, 1e9), "a whole number from 1 to 1000000000"],
   VERANDA_SOCKETS_PER_WORKSPACE: [(text) => isWhole(text, 32_768), "a whole number from 1 to 32768"],
+  VERANDA_NODE_LOST_SECONDS: [(text) => isWhole(text, 3600), "a whole number from 1 to 3600"],
   VERANDA_PING_SECONDS: [(text) => isWhole(text, 3600), "a whole number from 1 to 3600"],
 };
 
@@ -47,6 +48,7 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     "VERANDA_WEBAPP_REQUESTS_PER_MINUTE",
     "VERANDA_SOCKETS_PER_WORKSPACE",
     "VERANDA_PING_SECONDS",
+    "VERANDA_NODE_LOST_SECONDS",
   ];
   return {
     port: Number(env.PORT || DEFAULT_PORT),

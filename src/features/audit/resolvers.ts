@@ -28,6 +28,7 @@ export const resolvers: Resolvers = {
   SystemEvent: {
     actor: ({ userId }, _, ctx) => findUser(ctx, userId),
     at: (event) => event.createdAt,
+    data: ({ data: { agents: _agents, schedule: _schedule, ...shown } }) => shown,
     changedFields: (event) => event.changedFields ?? [],
     workspaceId: ({ streamId }) => (streamId === INSTALLATION ? null : streamId),
     workspaceSlug: async ({ streamId }, _, ctx) => (await loadRow(ctx, workspaces, streamId))?.slug ?? null,
