@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig, type Plugin } from "vitest/config";
 
 /** Imports `.graphql` files as text, as the rule in wrangler.toml does. */
@@ -5,6 +6,17 @@ const graphqlAsText: Plugin = {
   name: "graphql-as-text",
   transform: (source, id) => (id.endsWith(".graphql") ? `export default ${JSON.stringify(source)};` : undefined),
 };
+
+const DOCKER_TESTS = "test/**/*.docker.test.ts";
+const PATIENCE = { testTimeout: 60_000, hookTimeout: 120_000 };
+
+if (!process.env.DOCKER_HOST) {
+  process.once("exit", () =>
+    console.warn(
+      `\n!!! DOCKER_HOST is not set, so NO CONTAINER TEST RAN (${DOCKER_TESTS}). See docs/local-stack.md.\n`,
+    ),
+  );
+}
 
 export default defineConfig({
   test: {
@@ -18,17 +30,26 @@ export default defineConfig({
         },
       },
       {
-        plugins: [graphqlAsText],
         test: {
           name: "e2e",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/openhexa-examples/**"],
+          exclude: [DOCKER_TESTS, "test/openhexa-examples/**", "test/docker-api/**"],
           globalSetup: "test/support/global-setup.ts",
-          // One file at a time, so that a test's count of database round trips is its own.
-          fileParallelism: false,
+          // These tests wait as much as they work, so there is one more of them at a time than there are cores.
+          maxWorkers: Math.min(availableParallelism() + 1, 6),
           sequence: { groupOrder: 1 },
-          testTimeout: 60_000,
-          hookTimeout: 120_000,
+          ...PATIENCE,
+        },
+      },
+      {
+        test: {
+          name: "docker",
+          include: process.env.DOCKER_HOST ? [DOCKER_TESTS] : [],
+          exclude: ["test/openhexa-examples/**", "test/docker-api/**"],
+          // One file at a time, because some restart the engine.
+          fileParallelism: false,
+          sequence: { groupOrder: 2 },
+          ...PATIENCE,
         },
       },
     ],

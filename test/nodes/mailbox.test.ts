@@ -17,7 +17,10 @@ const PULL = `${AGENT_PATHS.mailbox}/pull`;
 function queueOf({ id, token }: { id: string; token: string }, queueId = id) {
   const baseURL = `http://127.0.0.1:${stack.port}${AGENT_API}`;
   const { messages } = new Cloudflare({ baseURL, apiToken: token, maxRetries: 0 }).queues;
-  const call = (name: string) => (params = {}) => messages[name](queueId, { account_id: "any", ...params });
+  const call =
+    (name: string) =>
+    (params = {}) =>
+      messages[name](queueId, { account_id: "any", ...params });
   return { pull: call("pull"), ack: call("ack"), push: call("push") };
 }
 
@@ -94,9 +97,10 @@ test("a wrong request is refused with the property's name", async () => {
 test("an event's message arrives once, also when only the queue carries it", async () => {
   const agent = await onlineNode(stack);
   const agents = { nodeIds: [agent.id, null], message: { type: "app.installed", AppName: "todos" } };
-  await stack.sql("insert into events (stream_id, sequence, type, data) values (gen_random_uuid(), 1, 'NODE_UPDATED', $1)", [
-    { agents },
-  ]);
+  await stack.sql(
+    "insert into events (stream_id, sequence, type, data) values (gen_random_uuid(), 1, 'NODE_UPDATED', $1)",
+    [{ agents }],
+  );
   await Promise.all([stack.runScheduled(), stack.runScheduled()]);
   expect(await agent.messages(10_000)).toEqual([agents.message]);
   await eventually(async () => (await stack.sql("select 1 from events where handled_at is null")).length === 0);

@@ -20,7 +20,8 @@ async function look({ id }: { id: string }) {
 
 async function change(client, name: string, input: object) {
   const type = `${name[0].toUpperCase()}${name.slice(1)}Input`;
-  return (await client.gql(`mutation ($input: ${type}!) { ${name}(input: $input) { errors } }`, { input }))[name].errors;
+  return (await client.gql(`mutation ($input: ${type}!) { ${name}(input: $input) { errors } }`, { input }))[name]
+    .errors;
 }
 
 test("a node's token is stored only as a hash, and its name is used once", async () => {
@@ -41,7 +42,9 @@ test.concurrent("a node that goes silent is lost, and is back with its next pull
   expect((await look(agent)).status).toBe("ONLINE");
   stop();
   const statuses = async ({ id }) =>
-    (await stack.sql("select data->>'status' as s from events where data->>'nodeId' = $1 order by id", [id])).map(({ s }) => s);
+    (await stack.sql("select data->>'status' as s from events where data->>'nodeId' = $1 order by id", [id])).map(
+      ({ s }) => s,
+    );
   expect([await statuses(agent), await statuses(steady)]).toEqual([
     ["NEW", "ONLINE", "LOST", "ONLINE"],
     ["NEW", "ONLINE"],
@@ -86,8 +89,16 @@ test("only the local stack's node may run pipelines as processes", async () => {
 test("nodes are for installation admins alone", async () => {
   const { id } = await createNode(stack);
   const ws = await stack.createWorkspace();
-  const { generateWorkspaceToken } = await admin.gql(`mutation { generateWorkspaceToken(input: { slug: "${ws.slug}" }) { token } }`);
-  for (const client of [ws.admin, ws.viewer, ws.outsider, stack.anonymous(), stack.withToken(generateWorkspaceToken.token)]) {
+  const { generateWorkspaceToken } = await admin.gql(
+    `mutation { generateWorkspaceToken(input: { slug: "${ws.slug}" }) { token } }`,
+  );
+  for (const client of [
+    ws.admin,
+    ws.viewer,
+    ws.outsider,
+    stack.anonymous(),
+    stack.withToken(generateWorkspaceToken.token),
+  ]) {
     expect((await client.raw("{ nodes { totalItems } }")).errors[0].extensions.code).toBe("PERMISSION_DENIED");
     expect(await change(client, "createNode", { name: "Mine" })).toEqual(["PERMISSION_DENIED"]);
     expect(await change(client, "drainNode", { id })).toEqual(["PERMISSION_DENIED"]);

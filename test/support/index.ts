@@ -20,8 +20,9 @@ export const {
   roundTrips,
   workerLogs,
 } = bindHelpers(() => {
-  if (!process.env.VERANDA_TEST_STACK) throw new Error("Only tests under test/ share a stack. Use startOwnStack().");
-  return JSON.parse(process.env.VERANDA_TEST_STACK);
+  if (!process.env.VERANDA_TEST_STACKS) throw new Error("Only the e2e project shares a stack. Use startOwnStack().");
+  const addresses = JSON.parse(process.env.VERANDA_TEST_STACKS);
+  return addresses[Number(process.env.VITEST_POOL_ID) % addresses.length];
 });
 
 /** Repeats `check` until it neither throws nor returns false, and gives its result. */

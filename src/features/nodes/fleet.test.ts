@@ -37,7 +37,10 @@ test("no node is ever given more than it has, or work that it cannot take", () =
   const needs = fc.array(fc.record({ kind: fc.constantFrom("app", "run"), memoryMb: fc.nat(700) }), { size: "medium" });
   fc.assert(
     fc.property(nodes, needs, (facts, wanted) => {
-      const fleet = new Fleet(facts.map(({ runner, ...rest }, id) => node(`n${id}`, rest, { runner })), []);
+      const fleet = new Fleet(
+        facts.map(({ runner, ...rest }, id) => node(`n${id}`, rest, { runner })),
+        [],
+      );
       const placed = wanted.map((need) => ({ ...need, on: fleet.place(need) })).filter(({ on }) => on.id);
       for (const [on, work] of Map.groupBy(placed, ({ on }) => on)) {
         expect(on).toMatchObject({ status: "ONLINE", isDraining: false });
