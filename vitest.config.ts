@@ -10,7 +10,9 @@ const graphqlAsText: Plugin = {
 const DOCKER_TESTS = "test/**/*.docker.test.ts";
 const PATIENCE = { testTimeout: 60_000, hookTimeout: 120_000 };
 
-if (!process.env.DOCKER_HOST) {
+// Vitest loads this file more than once.
+if (!process.env.DOCKER_HOST && !process.env.VERANDA_TEST_WARNED) {
+  process.env.VERANDA_TEST_WARNED = "1";
   process.once("exit", () =>
     console.warn(
       `\n!!! DOCKER_HOST is not set, so NO CONTAINER TEST RAN (${DOCKER_TESTS}). See docs/local-stack.md.\n`,
