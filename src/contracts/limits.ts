@@ -51,6 +51,18 @@ export const LIMITS = {
   pipelineTimeoutSeconds: 12 * 3600,
   /** For each pipeline. */
   unfinishedRuns: 1000,
+  runMessages: 2000,
+  runMessageLength: 10_000,
+  /** Of all of a run's messages together. */
+  runMessageBytes: MiB,
+  runOutputs: 1000,
+  runOutputUriLength: 2000,
+  /** Later changes of progress are stored, but not announced. */
+  runProgressEvents: 1000,
+  /** For a node to pull a run's image and start it. */
+  runStartSeconds: 3600,
+  /** For a node to report a run's end, after its timeout or a stop. */
+  runGraceSeconds: 120,
 
   signInFailuresPerMinute: 10,
   /** Slows guessing that is spread over many accounts, or over many addresses. */

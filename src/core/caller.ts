@@ -33,6 +33,14 @@ export interface WebappCaller extends SignedIn {
   scopes: readonly Scope[];
 }
 
+/** A running pipeline. It is an editor of its workspace, whatever the role of the author that `userId` names. */
+export interface RunCaller extends SignedIn {
+  kind: "run";
+  runId: string;
+  /** Where it reached the API, which may be the only host that it can reach. */
+  origin: string;
+}
+
 export interface AnonymousCaller {
   kind: "anonymous";
   userId: null;
@@ -41,6 +49,6 @@ export interface AnonymousCaller {
 
 /** Who is asking. It is read from Postgres on every request, so a withdrawn right ends at once. */
 export type Caller = SignedInCaller | AnonymousCaller;
-export type SignedInCaller = SessionCaller | TokenCaller | WebappCaller;
+export type SignedInCaller = SessionCaller | TokenCaller | WebappCaller | RunCaller;
 
 export const ANONYMOUS: AnonymousCaller = { kind: "anonymous", userId: null, workspaces: [] };

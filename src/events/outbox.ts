@@ -29,6 +29,7 @@ function actorOf(acting: Acting): Actor {
     userId: caller.userId,
     ...(caller.kind === "token" && { tokenId: caller.tokenId }),
     ...(caller.kind === "webapp" && { webappId: caller.webappId }),
+    ...(caller.kind === "run" && { runId: caller.runId }),
   };
 }
 

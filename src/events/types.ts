@@ -53,9 +53,14 @@ export interface EventData {
   NODE_CREATED: Node;
   NODE_UPDATED: Node;
   PIPELINE_CREATED: Pipeline;
+  PIPELINE_UPDATED: Pipeline;
   PIPELINE_VERSION_UPLOADED: Pipeline & { versionId: string };
   PIPELINE_DELETED: Pipeline;
   PIPELINE_RUN_CREATED: Run;
+  /** A null `nodeId` takes a queued run back from its node. */
+  PIPELINE_RUN_PLACED: Run & { nodeId: string | null };
+  /** A message, an output or progress, from the run itself. */
+  PIPELINE_RUN_REPORTED: Run;
   PIPELINE_RUN_UPDATED: Run;
 }
 

@@ -19,24 +19,36 @@ import { fragmentsOf } from "./fragments.ts";
 /** For each field that an operation selects, as `Type.field`, the scopes of which any one opens it. */
 export type Needs = ReadonlyMap<string, readonly Scope[]>;
 
+type Field = GraphQLField<unknown, unknown> | undefined;
+
+const RUN_SCOPES: readonly Scope[] = ["FILES_READ", "FILES_WRITE", "DATASETS_READ", "DATASETS_WRITE"];
+
 /** The scopes that a field's directive names. A field without the directive is closed to every webapp. */
-export function scopesOf(schema: GraphQLSchema, field: GraphQLField<unknown, unknown> | undefined): readonly Scope[] {
+export function scopesOf(schema: GraphQLSchema, field: Field): readonly Scope[] {
   const directive = schema.getDirective("scope");
   if (!directive || !field?.astNode) return [];
   return (getDirectiveValues(directive, field.astNode)?.any as Scope[] | undefined) ?? [];
 }
 
+function hasDirective(field: Field, name: string): boolean {
+  return field?.astNode?.directives?.some((directive) => directive.name.value === name) ?? false;
+}
+
 /** Whether a field is open even to a webapp with no scope at all. */
-export function isUnscoped(field: GraphQLField<unknown, unknown> | undefined): boolean {
-  return field?.astNode?.directives?.some((directive) => directive.name.value === "unscoped") ?? false;
+export function isUnscoped(field: Field): boolean {
+  return hasDirective(field, "unscoped");
 }
 
 /**
  * Walks a valid operation with types, through aliases and fragments. `@skip` and `@include` are not read, so
  * that the verdict never depends on variables.
  */
-export function needsOf(schema: GraphQLSchema, document: DocumentNode, operation: OperationDefinitionNode): Needs {
-  const needs = new Map<string, readonly Scope[]>();
+function fieldsOf(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  operation: OperationDefinitionNode,
+): [string, Field][] {
+  const fields = new Map<string, Field>();
   const unvisited = fragmentsOf(document);
 
   function walk(type: GraphQLNamedType | null | undefined, { selections }: SelectionSetNode): void {
@@ -46,7 +58,7 @@ export function needsOf(schema: GraphQLSchema, document: DocumentNode, operation
         // Introspection is always allowed, and nothing under it leads back to data.
         if (name.startsWith("__")) continue;
         const field = isObjectType(type) || isInterfaceType(type) ? type.getFields()[name] : undefined;
-        if (!isUnscoped(field)) needs.set(`${type?.name}.${name}`, scopesOf(schema, field));
+        fields.set(`${type?.name}.${name}`, field);
         if (selection.selectionSet) walk(getNamedType(field?.type), selection.selectionSet);
       } else if (selection.kind === Kind.INLINE_FRAGMENT) {
         walk(
@@ -62,7 +74,23 @@ export function needsOf(schema: GraphQLSchema, document: DocumentNode, operation
   }
 
   walk(schema.getRootType(operation.operation), operation.selectionSet);
-  return needs;
+  return [...fields];
+}
+
+export function needsOf(schema: GraphQLSchema, document: DocumentNode, operation: OperationDefinitionNode): Needs {
+  const scoped = fieldsOf(schema, document, operation).filter(([, field]) => !isUnscoped(field));
+  return new Map(scoped.map(([name, field]) => [name, scopesOf(schema, field)]));
+}
+
+/** No subscription is open to a run, since a stream would outlive it. */
+function judgeRun(schema: GraphQLSchema, fields: [string, Field][]): Refusal | undefined {
+  const isOpen = (field: Field): boolean =>
+    hasDirective(field, "forRuns") || scopesOf(schema, field).some((scope) => RUN_SCOPES.includes(scope));
+  const refused = fields.filter(([name, field]) => name.startsWith("Subscription.") || !isOpen(field));
+  if (refused.length === 0) return undefined;
+  const names = refused.map(([name]) => name).sort();
+  const rule = "It opens its workspace's files and datasets, and the mutations with which a run reports";
+  return new Refusal("PERMISSION_DENIED", `A run's token does not allow: ${names.join(", ")}. ${rule}.`);
 }
 
 /** One field that the scopes do not open refuses the whole operation. */
@@ -85,6 +113,7 @@ export function gate(
   document: DocumentNode,
   operation: OperationDefinitionNode,
 ): Refusal | undefined {
+  if (caller.kind === "run") return judgeRun(schema, fieldsOf(schema, document, operation));
   if (caller.kind !== "webapp") return undefined;
   const needs = needsByOperation.get(operation) ?? needsOf(schema, document, operation);
   needsByOperation.set(operation, needs);

@@ -34,7 +34,7 @@ export const OPENED_BY = {
     ...OBJECT,
     Query: "pipeline pipelines pipelineByCode pipelineRun pipelineVersion",
     Pipeline:
-      "id code name description type schedule config createdAt updatedAt currentVersion versions runs permissions workspace",
+      "id code name description type schedule nextRunAt config createdAt updatedAt currentVersion versions runs permissions workspace",
     PipelinePermissions: "createVersion delete run schedule stopPipeline update",
     PipelinesPage: PAGE,
     PipelineVersion: `id versionNumber number name versionName description externalLink isLatestVersion parameters config
@@ -42,7 +42,7 @@ export const OPENED_BY = {
     PipelineVersionPermissions: "delete update",
     PipelineVersionPage: PAGE,
     PipelineParameter: "code name type help required multiple choices default",
-    PipelineRun: `${RUN} messages logs outputs pipeline version user stoppedBy`,
+    PipelineRun: `${RUN} waitingReason messages logs logsUrl outputs pipeline version user stoppedBy`,
     PipelineRunMessage: "message priority timestamp",
     PipelineRunPage: PAGE,
     GenericOutput: "name type uri",

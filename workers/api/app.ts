@@ -5,10 +5,12 @@ import type { RouteEnv } from "../../src/core/context.ts";
 import { errorResponse } from "../../src/core/failures.ts";
 import { openServices } from "../../src/core/services.ts";
 import { consoleCaller } from "../../src/features/identity/authenticate.ts";
+import { runCaller } from "../../src/features/pipelines/run-caller.ts";
 import { webappRoutes } from "../../src/features/webapps/routes.ts";
 import { answerGraphql } from "../../src/graphql/http.ts";
 import { agentApi } from "./agent-api.ts";
 import { consolePages } from "./console-pages.ts";
+import { runStorage } from "./storage-host.ts";
 
 /** The console's host. */
 export const app = new Hono<RouteEnv & { Bindings: Env }>({ strict: false });
@@ -27,9 +29,10 @@ app.get("/health", async (c) => {
 });
 
 app.all("/graphql", async ({ var: { services }, req: { raw } }) =>
-  answerGraphql(services, raw, () => consoleCaller(services, raw)),
+  answerGraphql(services, raw, async () => (await runCaller(services, raw)) ?? consoleCaller(services, raw)),
 );
 
 app.route("/", webappRoutes);
 app.route("/", agentApi);
+app.route("/", runStorage);
 app.route("/", consolePages);

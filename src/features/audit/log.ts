@@ -1,4 +1,4 @@
-import { and, desc, eq, inArray, lt, sql } from "drizzle-orm";
+import { and, desc, eq, inArray, lt, notInArray, sql } from "drizzle-orm";
 import { LIMITS } from "../../contracts/limits.ts";
 import { requireRole } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
@@ -10,6 +10,9 @@ import { workspaces } from "../workspaces/tables.ts";
 
 export type Entry = Omit<EventRow, "id" | "sequence" | "systemSequence" | "handledAt"> & { cursor?: string };
 
+/** One run can make thousands of these, which would bury what people did. */
+const CHATTER: EventRow["type"][] = ["PIPELINE_RUN_PLACED", "PIPELINE_RUN_REPORTED"];
+
 export async function auditLog(
   ctx: Context,
   workspaceId: string,
@@ -19,7 +22,7 @@ export async function auditLog(
   requireRole(ctx, workspaceId, "ADMIN");
   const where = and(
     eq(events.streamId, workspaceId),
-    types?.length ? inArray(events.type, types) : undefined,
+    types?.length ? inArray(events.type, types) : notInArray(events.type, CHATTER),
     actorId ? eq(events.userId, actorId) : undefined,
   );
   const page = await pageOf(ctx, { table: events, where, orderBy: [desc(events.sequence)] }, request);

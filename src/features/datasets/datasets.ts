@@ -9,6 +9,7 @@ import { stillThere } from "../../core/rows.ts";
 import { discard, sweepDiscarded } from "../../core/storage.ts";
 import { cleanDescription, cleanName, slugTaken, toSlug, withFreeSlug } from "../../core/text.ts";
 import { differing } from "../../events/drafts.ts";
+import { creditRun } from "../pipelines/credit.ts";
 import { commitChange } from "../workspaces/changes.ts";
 import { aboutDataset } from "./events.ts";
 import { inlineFiles } from "./inline-files.ts";
@@ -54,7 +55,7 @@ export function createDataset(
       writes: [
         db.insert(datasets).values({ id: datasetId, workspaceId, slug, name, description, createdById }).returning(),
         db.insert(datasetLinks).values({ datasetId, workspaceId, createdById }).returning(),
-        ...(objects.length > 0 ? [firstVersion, ...writes] : []),
+        ...(objects.length > 0 ? [firstVersion, ...writes, ...creditRun(ctx, versionId)] : []),
       ],
       conflicts: { datasets_slug_unique: slugTaken() },
     });

@@ -24,7 +24,7 @@ const uploads = new SignedUrl<{ file: PlannedFile; by: Uploader }>("dataset-uplo
 
 /** For a file that the caller has already reached. Null until it is uploaded. */
 export async function downloadUrl(ctx: Context, file: DatasetFile, attachment: boolean): Promise<string | null> {
-  return file.storageKey ? downloads.sign(ctx.config, { id: file.id, attachment }, file.uri) : null;
+  return file.storageKey ? downloads.sign(ctx, { id: file.id, attachment }, file.uri) : null;
 }
 
 export async function prepareFileDownload(ctx: Context, fileId: string): Promise<string> {
@@ -37,7 +37,7 @@ export async function prepareFileDownload(ctx: Context, fileId: string): Promise
 }
 
 async function uploadTarget(ctx: Context, file: PlannedFile): Promise<UploadTarget> {
-  const uploadUrl = await uploads.sign(ctx.config, { file, by: uploaderOf(ctx) }, file.uri);
+  const uploadUrl = await uploads.sign(ctx, { file, by: uploaderOf(ctx) }, file.uri);
   return { uploadUrl, headers: { "Content-Type": file.contentType } };
 }
 

@@ -10,6 +10,7 @@ import type { Services } from "../../core/services.ts";
 import { discard, discardWhere, sweepDiscarded } from "../../core/storage.ts";
 import { cleanDescription, cleanName } from "../../core/text.ts";
 import { differing } from "../../events/drafts.ts";
+import { creditRun } from "../pipelines/credit.ts";
 import { commitChange } from "../workspaces/changes.ts";
 import { aboutDataset } from "./events.ts";
 import { inlineFiles } from "./inline-files.ts";
@@ -71,6 +72,7 @@ export async function createVersion(ctx: Context, input: CreateDatasetVersionInp
         .values({ id, datasetId, name, changelog, createdById: requireUserId(ctx), createdAt: sql`clock_timestamp()` })
         .returning(),
       ...writes,
+      ...creditRun(ctx, id),
       ...dropUnlistedFiles(ctx, datasetId),
       touchDataset(ctx, datasetId),
     ],

@@ -1,7 +1,11 @@
 import { baseName } from "../../contracts/paths.ts";
 import type { Config } from "../../core/config.ts";
+import type { Context } from "../../core/context.ts";
 import { Refusal } from "../../core/errors.ts";
 import { SignedToken } from "../../core/tokens.ts";
+
+/** The storage host again, on the API's own. A run may not be able to resolve any other host. */
+export const RUN_STORAGE_PATH = "/api/storage";
 
 /** One kind of URL on the storage host: `/<kind>/<token>/<file name>`. */
 export class SignedUrl<Claims extends object> {
@@ -18,9 +22,10 @@ export class SignedUrl<Claims extends object> {
   }
 
   /** The name is never read back. It is for tools that take a file's name or format from its URL. */
-  async sign(config: Config, claims: Claims, path: string): Promise<string> {
+  async sign({ config, caller }: Context, claims: Claims, path: string): Promise<string> {
     const token = await this.#token.sign(config, claims);
-    return `${config.hosts.storageOrigin}/${this.#kind}/${token}/${encodeURIComponent(baseName(path))}`;
+    const base = caller.kind === "run" ? caller.origin + RUN_STORAGE_PATH : config.hosts.storageOrigin;
+    return `${base}/${this.#kind}/${token}/${encodeURIComponent(baseName(path))}`;
   }
 
   async verify(config: Config, token: string): Promise<Claims> {

@@ -27,7 +27,7 @@ const uploads = new SignedUrl<Place & { contentType: string; by: Uploader }>("fi
 
 export async function prepareDownload(ctx: Context, input: PrepareObjectDownloadInput): Promise<string> {
   const { id, path } = await requireFile(ctx, input.workspaceSlug, input.objectKey);
-  return downloads.sign(ctx.config, { id, attachment: input.forceAttachment ?? true }, path);
+  return downloads.sign(ctx, { id, attachment: input.forceAttachment ?? true }, path);
 }
 
 export async function prepareUpload(ctx: Context, input: PrepareObjectUploadInput): Promise<UploadTarget> {
@@ -35,7 +35,7 @@ export async function prepareUpload(ctx: Context, input: PrepareObjectUploadInpu
   const place = { workspaceId, path: requireFilePath(input.objectKey) };
   const contentType = contentTypeOf(place.path, input.contentType);
   await commit(ctx, roomForFile(ctx, place));
-  const uploadUrl = await uploads.sign(ctx.config, { ...place, contentType, by: uploaderOf(ctx) }, place.path);
+  const uploadUrl = await uploads.sign(ctx, { ...place, contentType, by: uploaderOf(ctx) }, place.path);
   return { uploadUrl, headers: { "Content-Type": contentType } };
 }
 

@@ -7,6 +7,7 @@ import { Refusal } from "../../core/errors.ts";
 import type { Services } from "../../core/services.ts";
 import { sessionIsLive } from "../identity/sessions.ts";
 import { sessions, users } from "../identity/tables.ts";
+import { pipelineRuns } from "../pipelines/tables.ts";
 import { webapps } from "../webapps/tables.ts";
 import { roleIn } from "../workspaces/reach.ts";
 import { workspaces, workspaceTokens } from "../workspaces/tables.ts";
@@ -17,6 +18,7 @@ export interface Uploader {
   sessionId?: string;
   tokenId?: string;
   webappId?: string;
+  runId?: string;
 }
 
 export function uploaderOf(ctx: Context): Uploader {
@@ -26,13 +28,21 @@ export function uploaderOf(ctx: Context): Uploader {
     ...("sessionId" in caller && { sessionId: caller.sessionId }),
     ...("tokenId" in caller && { tokenId: caller.tokenId }),
     ...("webappId" in caller && { webappId: caller.webappId }),
+    ...("runId" in caller && { runId: caller.runId }),
   };
+}
+
+function stillRunning(services: Services, runId: string): Statement {
+  const isRunning = and(eq(pipelineRuns.id, runId), eq(pipelineRuns.status, "running"));
+  const ended = new Refusal("PERMISSION_DENIED", "The run that asked for this upload URL is no longer running.");
+  return refuseIf(services, notExists(services.db.select().from(pipelineRuns).where(isRunning)), ended);
 }
 
 /** A check that the uploader could still ask for the same URL. */
 export function stillMayUpload(services: Services, uploader: Uploader, workspaceId: string, scope: Scope): Statement {
   const { db } = services;
-  const { userId, sessionId, tokenId, webappId } = uploader;
+  const { userId, sessionId, tokenId, webappId, runId } = uploader;
+  if (runId) return stillRunning(services, runId);
   const isAllowed = and(
     eq(users.id, userId),
     inArray(roleIn(workspaces.id), ["EDITOR", "ADMIN"]),

@@ -10,7 +10,8 @@ export type RunUpdate = EventData["PIPELINE_RUN_UPDATED"];
 export const pipelineRunUpdated: Feed<SubscriptionPipelineRunUpdatedArgs, RunUpdate> = {
   hub: workspaceHub,
   select({ type, data }, { runId }) {
-    const isAboutRun = type === "PIPELINE_RUN_CREATED" || type === "PIPELINE_RUN_UPDATED";
+    const isAboutRun =
+      type === "PIPELINE_RUN_CREATED" || type === "PIPELINE_RUN_UPDATED" || type === "PIPELINE_RUN_REPORTED";
     return isAboutRun && (runId ?? data.runId) === data.runId ? data : undefined;
   },
 };

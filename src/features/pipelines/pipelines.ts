@@ -10,10 +10,11 @@ import { discard, sweepDiscarded } from "../../core/storage.ts";
 import { cleanDescription, cleanName, slugTaken, toSlug, withFreeSlug } from "../../core/text.ts";
 import type { EventDraft } from "../../events/drafts.ts";
 import { commitChange } from "../workspaces/changes.ts";
+import { recalling } from "./events.ts";
 import { findPipeline } from "./listing.ts";
 import { quote } from "./parameter-values.ts";
 import { pipelinePrefix } from "./storage.ts";
-import { type Pipeline, type PipelineVersion, pipelines, pipelineVersions } from "./tables.ts";
+import { type Pipeline, type PipelineVersion, pipelineRuns, pipelines, pipelineVersions } from "./tables.ts";
 import { draftVersion, nextVersion } from "./versions.ts";
 
 interface Uploaded {
@@ -108,10 +109,11 @@ export async function uploadPipeline(ctx: Context, input: UploadPipelineInput): 
 
 export async function deletePipeline(ctx: Context, id: string | undefined): Promise<void> {
   const pipeline = requireRow(ctx, await loadRow(ctx, pipelines, id), "ADMIN", noSuchPipeline());
+  const itsRuns = recalling(eq(pipelineRuns.pipelineId, pipeline.id));
   await commitChange(ctx, {
     workspaceId: pipeline.workspaceId,
     checks: [pipelineRemains(ctx, pipeline.id)],
-    events: [{ type: "PIPELINE_DELETED", data: { pipelineId: pipeline.id, name: pipeline.name } }],
+    events: [{ type: "PIPELINE_DELETED", data: { pipelineId: pipeline.id, name: pipeline.name, ...itsRuns } }],
     writes: [
       ctx.db.delete(pipelines).where(eq(pipelines.id, pipeline.id)),
       discard(ctx, pipelinePrefix(pipeline.workspaceId, pipeline.id)),

@@ -9,11 +9,14 @@ import { findUser } from "../identity/users.ts";
 import { loadWorkspace } from "../workspaces/workspaces.ts";
 import { runAfter } from "./feeds.ts";
 import { findPipeline, listPipelines } from "./listing.ts";
+import { logsUrl, readLogs } from "./logs.ts";
 import { createPipeline, deletePipeline, uploadPipeline } from "./pipelines.ts";
+import { addOutput, callingRun, logMessage, setProgress } from "./reporting.ts";
 import { hasErrorMessages, listDatasetVersions, listMessages, listOutputs } from "./reports.ts";
 import { durationOf, listRuns, runPipeline, stopRun } from "./runs.ts";
-import { listSource, readLogs, readZipAsBase64 } from "./storage.ts";
+import { listSource, readZipAsBase64 } from "./storage.ts";
 import { type Pipeline, pipelineRuns, pipelines, pipelineVersions } from "./tables.ts";
+import { updatePipeline } from "./updating.ts";
 import { latestVersion, listVersions } from "./versions.ts";
 
 const pipeline = async ({ pipelineId }: { pipelineId: string }, _: unknown, ctx: Context): Promise<Pipeline> =>
@@ -32,9 +35,15 @@ export const resolvers: Resolvers = {
   Mutation: {
     createPipeline: (_, { input }, ctx, info) => outcome(info, () => createPipeline(ctx, input)),
     uploadPipeline: (_, { input }, ctx, info) => outcome(info, () => uploadPipeline(ctx, input)),
+    updatePipeline: (_, { input }, ctx, info) =>
+      outcome(info, async () => ({ pipeline: await updatePipeline(ctx, input) })),
     deletePipeline: (_, { input }, ctx, info) => outcome(info, () => deletePipeline(ctx, input?.id)),
     runPipeline: (_, { input }, ctx, info) => outcome(info, async () => ({ run: await runPipeline(ctx, input) })),
     stopPipeline: (_, { input }, ctx, info) => outcome(info, () => stopRun(ctx, input.runId)),
+    logPipelineMessage: (_, { input }, ctx, info) => outcome(info, () => logMessage(ctx, input)),
+    updatePipelineProgress: (_, { input }, ctx, info) => outcome(info, () => setProgress(ctx, input.percent)),
+    addPipelineOutput: (_, { input }, ctx, info) => outcome(info, () => addOutput(ctx, input)),
+    updatePipelineHeartbeat: (_, __, ctx, info) => outcome(info, async () => void (await callingRun(ctx))),
   },
   Pipeline: {
     type: () => "zipFile",
@@ -74,7 +83,9 @@ export const resolvers: Resolvers = {
       readZipAsBase64(ctx, present(await loadRow(ctx, pipelineVersions, versionId))),
     user: ({ userId }, _, ctx) => findUser(ctx, userId),
     stoppedBy: ({ stoppedById }, _, ctx) => findUser(ctx, stoppedById),
-    logs: (run, _, ctx) => readLogs(ctx, run),
+    waitingReason: ({ status, waitsFor }) => (status === "queued" ? waitsFor : null),
+    logs: (run, _, ctx, info) => readLogs(ctx, run, info.operation.operation !== "subscription"),
+    logsUrl: (run, _, ctx) => logsUrl(ctx, run),
     messages: ({ id }, _, ctx) => listMessages(ctx, id),
     hasErrorMessages: ({ id }, _, ctx) => hasErrorMessages(ctx, id),
     outputs: (run, _, ctx) => listOutputs(ctx, run),

@@ -1,4 +1,5 @@
 import { and, asc, desc, eq, exists, inArray, notExists, type SQL, sql } from "drizzle-orm";
+import type { PgColumn } from "drizzle-orm/pg-core";
 import { LIMITS } from "../../contracts/limits.ts";
 import { requireRow, requireUserId } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
@@ -7,10 +8,12 @@ import { present, Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { PipelineRunOrderBy, RunPipelineInput } from "../../core/resolver-types.generated.ts";
-import { stored } from "../../core/rows.ts";
 import { commitChange } from "../workspaces/changes.ts";
+import { aboutRun, recalling } from "./events.ts";
+import type { RunConfig } from "./parameter-values.ts";
 import { runConfig } from "./parameters.ts";
 import { noSuchPipeline, pipelineRemains } from "./pipelines.ts";
+import { secondsFromNow } from "./progression.ts";
 import { checkReferences } from "./references.ts";
 import {
   type PipelineRun,
@@ -26,13 +29,22 @@ import { latestVersion } from "./versions.ts";
 const DEFAULT_TIMEOUT_SECONDS = 4 * 3600;
 const NO_MAIL = "sendMailNotifications was set, but Veranda sends no mail. Check this run's status instead.";
 
-function aboutRun({ id, pipelineId }: Pick<PipelineRun, "id" | "pipelineId">) {
+/** What every new run's row has. */
+export function newRun(version: PipelineVersion, config: RunConfig) {
   return {
-    runId: id,
-    pipelineId,
-    name: stored(pipelines.name, pipelineId),
-    progress: stored(pipelineRuns.progress, id),
+    id: crypto.randomUUID(),
+    workspaceId: version.workspaceId,
+    pipelineId: version.pipelineId,
+    versionId: version.id,
+    config,
+    timeout: version.timeout ?? DEFAULT_TIMEOUT_SECONDS,
+    // Dated under the lock, so that the last run is the one queued last.
+    createdAt: sql`clock_timestamp()`,
   };
+}
+
+export function unfinishedRunsOf(pipelineId: string | PgColumn): SQL | undefined {
+  return and(eq(pipelineRuns.pipelineId, pipelineId), inArray(pipelineRuns.status, UNFINISHED));
 }
 
 async function versionToRun(ctx: Context, { id, versionId }: RunPipelineInput): Promise<PipelineVersion> {
@@ -57,18 +69,11 @@ export async function runPipeline(ctx: Context, input: RunPipelineInput | null |
   const config = runConfig(version, input.config);
   await checkReferences(ctx, version, config);
   const row = {
-    id: crypto.randomUUID(),
-    workspaceId: version.workspaceId,
-    pipelineId: version.pipelineId,
-    versionId: version.id,
-    config,
+    ...newRun(version, config),
     enableDebugLogs: input.enableDebugLogs ?? false,
-    timeout: version.timeout ?? DEFAULT_TIMEOUT_SECONDS,
     userId: requireUserId(ctx),
-    // Dated under the lock, so that the last run is the one queued last.
-    createdAt: sql`clock_timestamp()`,
   };
-  const unfinished = and(eq(pipelineRuns.pipelineId, row.pipelineId), inArray(pipelineRuns.status, UNFINISHED));
+  const unfinished = unfinishedRunsOf(row.pipelineId);
   const full = `A pipeline has at most ${LIMITS.unfinishedRuns} unfinished runs. Wait for some, or stop them.`;
   const [[run]] = await commitChange(ctx, {
     workspaceId: row.workspaceId,
@@ -80,7 +85,9 @@ export async function runPipeline(ctx: Context, input: RunPipelineInput | null |
         new Refusal("PIPELINE_RUNS_LIMIT_REACHED", full),
       ),
     ],
-    events: [{ type: "PIPELINE_RUN_CREATED", data: { ...aboutRun(row), status: "queued", progress: 0 } }],
+    events: [
+      { type: "PIPELINE_RUN_CREATED", data: { ...aboutRun(row), status: "queued", progress: 0, schedule: true } },
+    ],
     writes: [
       db.insert(pipelineRuns).values(row).returning(),
       ...(input.sendMailNotifications
@@ -91,7 +98,7 @@ export async function runPipeline(ctx: Context, input: RunPipelineInput | null |
   return present(run);
 }
 
-/** A queued run ends here and now. A running one is left `terminating`, for whatever runs it to end. */
+/** A queued run ends here and now. A running one is left `terminating`, for its node to end. */
 export async function stopRun(ctx: Context, id: string): Promise<void> {
   const { db } = ctx;
   const missing = new Refusal("PIPELINE_NOT_FOUND", "There is no such run in your workspaces. Check runId.");
@@ -118,7 +125,11 @@ export async function stopRun(ctx: Context, id: string): Promise<void> {
       ),
     ],
     events: [
-      { type: "PIPELINE_RUN_UPDATED", data: { ...aboutRun(run), status }, changedFields: ["status", "stoppedBy"] },
+      {
+        type: "PIPELINE_RUN_UPDATED",
+        data: { ...aboutRun(run), status, ...recalling(isThis, id) },
+        changedFields: ["status", "stoppedBy"],
+      },
     ],
     writes: [
       db
@@ -126,6 +137,7 @@ export async function stopRun(ctx: Context, id: string): Promise<void> {
         .set({
           status,
           finishedAt: sql`case when ${isQueued} then clock_timestamp() end`,
+          dueAt: secondsFromNow(LIMITS.runGraceSeconds),
           stoppedById: requireUserId(ctx),
         })
         .where(isThis),

@@ -5,7 +5,7 @@ import { workspacePrefix } from "../../contracts/storage-keys.ts";
 import type { Context } from "../../core/context.ts";
 import { present } from "../../core/errors.ts";
 import { describeContent, NO_CONTENT, type SourceNode, sourceTree } from "../../core/source-files.ts";
-import type { PipelineRun, PipelineVersion } from "./tables.ts";
+import type { PipelineVersion } from "./tables.ts";
 
 // What a pipeline keeps in R2. It is all under one prefix, which is discarded with the pipeline.
 
@@ -23,21 +23,17 @@ export function logKey(run: Owned): string {
   return `${pipelinePrefix(run.workspaceId, run.pipelineId)}runs/${run.id}.log`;
 }
 
-async function read({ bucket, budget }: Context, key: string, size: number): Promise<Uint8Array> {
+export async function readContent({ bucket, budget }: Context, key: string, size: number): Promise<Uint8Array> {
   await budget.spendReads(1, size);
   return present(await bucket.get(key)).bytes();
 }
 
-export async function readLogs(ctx: Context, run: PipelineRun): Promise<string | null> {
-  return run.logBytes === null ? null : new TextDecoder().decode(await read(ctx, logKey(run), run.logBytes));
-}
-
 export async function readZipAsBase64(ctx: Context, version: PipelineVersion): Promise<string> {
-  return Buffer.from(await read(ctx, sourceKey(version), version.zipBytes)).toString("base64");
+  return Buffer.from(await readContent(ctx, sourceKey(version), version.zipBytes)).toString("base64");
 }
 
 export async function listSource(ctx: Context, version: PipelineVersion): Promise<SourceNode[]> {
-  const zip = await read(ctx, sourceKey(version), version.zipBytes);
+  const zip = await readContent(ctx, sourceKey(version), version.zipBytes);
   const paths: string[] = [];
   unzipSync(zip, {
     filter({ name }) {

@@ -17,6 +17,8 @@ import { discard, sweepDiscarded } from "../../core/storage.ts";
 import { cleanDescription, cleanName, slugTaken, toSlug, withFreeSlug } from "../../core/text.ts";
 import { differing } from "../../events/drafts.ts";
 import { commitWithEvents } from "../../events/outbox.ts";
+import { recalling } from "../pipelines/events.ts";
+import { pipelineRuns } from "../pipelines/tables.ts";
 import { commitChange } from "./changes.ts";
 import { aboutMember, severedLinks } from "./events.ts";
 import { holdRole, setReach } from "./reach.ts";
@@ -113,7 +115,10 @@ export async function deleteWorkspace(ctx: Context, slug: string): Promise<void>
   await commitChange(ctx, {
     workspaceId: id,
     checks: [holdRole(ctx, id, "ADMIN")],
-    events: [{ type: "WORKSPACE_DELETED", data: { slug } }, severedLinks(id)],
+    events: [
+      { type: "WORKSPACE_DELETED", data: { slug, ...recalling(eq(pipelineRuns.workspaceId, id)) } },
+      severedLinks(id),
+    ],
     writes: [ctx.db.delete(workspaces).where(eq(workspaces.id, id)), discard(ctx, workspacePrefix(id))],
   });
   setReach(ctx, id, undefined);

@@ -29,6 +29,7 @@ export const sessionEnded = (): Refusal => ended("Your session has ended. Sign i
 
 export function credentialOf(given: Caller): Credential {
   const caller = requireSignedIn({ caller: given });
+  if (caller.kind === "run") throw ended("A run's token opens no socket. Send an HTTP POST.");
   if (caller.kind === "token") return { tokenId: caller.tokenId };
   return { sessionId: caller.sessionId, ...(caller.kind === "webapp" && { webappId: caller.webappId }) };
 }

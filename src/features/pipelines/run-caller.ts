@@ -1,0 +1,47 @@
+import { and, eq, sql } from "drizzle-orm";
+import type { RunCaller } from "../../core/caller.ts";
+import { prepared } from "../../core/database.ts";
+import { Refusal } from "../../core/errors.ts";
+import { isUpgrade } from "../../core/requests.ts";
+import type { Services } from "../../core/services.ts";
+import { sha256 } from "../../core/tokens.ts";
+import { workspaces } from "../workspaces/tables.ts";
+import { pipelineRuns, pipelineVersions } from "./tables.ts";
+
+export const RUN_TOKEN_PREFIX = "vrr_";
+
+const runByHash = prepared((db) =>
+  db
+    .select({
+      runId: pipelineRuns.id,
+      // Nobody starts a scheduled run, so its author is whoever uploaded its code.
+      userId: sql<string>`coalesce(${pipelineRuns.userId}, ${pipelineVersions.userId})`,
+      workspace: { id: workspaces.id, slug: workspaces.slug },
+    })
+    .from(pipelineRuns)
+    .innerJoin(pipelineVersions, eq(pipelineVersions.id, pipelineRuns.versionId))
+    .innerJoin(workspaces, eq(workspaces.id, pipelineRuns.workspaceId))
+    .where(and(eq(pipelineRuns.tokenHash, sql.placeholder("hash")), eq(pipelineRuns.status, "running")))
+    .prepare("run_by_hash"),
+);
+
+const invalidToken = (message: string): Refusal =>
+  new Refusal("PERMISSION_DENIED", message, {
+    status: 401,
+    headers: { "www-authenticate": 'Bearer error="invalid_token"' },
+  });
+
+/**
+ * The run whose token came with a GraphQL request, if a run's did. Only that route asks, since no other has the gate:
+ * everywhere else the token is unknown.
+ */
+export async function runCaller({ db }: Services, request: Request): Promise<RunCaller | undefined> {
+  const secret = /^Bearer +(\S+) *$/i.exec(request.headers.get("authorization") ?? "")?.[1];
+  if (!secret?.startsWith(RUN_TOKEN_PREFIX)) return undefined;
+  if (isUpgrade(request)) throw invalidToken("A run's token opens no socket. Send an HTTP POST.");
+  const [run] = await runByHash(db).execute({ hash: sha256(secret) });
+  if (!run) throw invalidToken("This run has ended or was told to stop. Its token works only while it is running.");
+  const { runId, userId, workspace } = run;
+  const { origin } = new URL(request.url);
+  return { kind: "run", runId, userId, origin, workspaces: [{ ...workspace, role: "EDITOR" }] };
+}
