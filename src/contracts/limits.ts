@@ -64,6 +64,17 @@ export const LIMITS = {
   /** For a node to report a run's end, after its timeout or a stop. */
   runGraceSeconds: 120,
 
+  /** With "app-" before it, one label of a host name. */
+  appNameLength: 59,
+  appManifestBytes: 128 * KiB,
+  appDependencies: 50,
+  appSettings: 200,
+  appVolumes: 20,
+  /** All of an app's values together. */
+  appSettingsBytes: 64 * KiB,
+  settingPatternLength: 500,
+  settingPatternSteps: 1000,
+
   signInFailuresPerMinute: 10,
   /** Slows guessing that is spread over many accounts, or over many addresses. */
   spreadSignInFailuresPerMinute: 100,

@@ -31,6 +31,7 @@ export interface Env {
   BUCKET: R2Bucket;
   DATABASE_URL: string;
   VERANDA_SIGNING_KEY: string;
+  VERANDA_ENCRYPTION_KEY: string;
   VERANDA_CONSOLE_URL: string;
   VERANDA_WEBAPPS_DOMAIN: string;
   VERANDA_DATABASE_ENDPOINT?: string;
@@ -47,6 +48,7 @@ export interface Config {
   /** Where Neon's HTTP protocol is spoken, when that is not Neon itself. */
   databaseEndpoint: string | undefined;
   signingKey: string;
+  encryptionKey: string;
   playground: boolean;
   webappRequestsPerMinute: number;
   socketsPerWorkspace: number;
@@ -65,6 +67,7 @@ const Settings = v.object(
   {
     DATABASE_URL: text("must be a postgres:// URL", /^postgres(ql)?:\/\//),
     VERANDA_SIGNING_KEY: text("must hold at least 32 characters", /^.{32,}$/s),
+    VERANDA_ENCRYPTION_KEY: text("must hold at least 32 characters", /^.{32,}$/s),
     VERANDA_CONSOLE_URL: text("must look like https://veranda.example.org", /^https?:\/\/[\w.-]+(:\d+)?\/?$/),
     VERANDA_WEBAPPS_DOMAIN: text("must look like example.org", /^[\w.-]+(:\d+)?$/),
     VERANDA_DATABASE_ENDPOINT: v.optional(text("must be an http or https URL", /^https?:\/\//)),
@@ -85,6 +88,7 @@ export function readConfig(env: Env): Config {
     databaseUrl: settings.DATABASE_URL,
     databaseEndpoint: settings.VERANDA_DATABASE_ENDPOINT,
     signingKey: settings.VERANDA_SIGNING_KEY,
+    encryptionKey: settings.VERANDA_ENCRYPTION_KEY,
     playground: settings.VERANDA_PLAYGROUND.toLowerCase() === "true",
     webappRequestsPerMinute: settings.VERANDA_WEBAPP_REQUESTS_PER_MINUTE,
     socketsPerWorkspace: settings.VERANDA_SOCKETS_PER_WORKSPACE,

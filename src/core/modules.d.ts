@@ -20,6 +20,7 @@ declare module "node:buffer" {
 declare module "node:crypto" {
   import type { Buffer } from "node:buffer";
   export function randomBytes(size: number): Buffer;
+  export function hkdfSync(digest: "sha256", key: string, salt: string, info: string, length: number): ArrayBuffer;
   export function timingSafeEqual(a: Uint8Array, b: Uint8Array): boolean;
   export function createHash(algorithm: "sha256"): {
     update(data: string | Uint8Array): { digest(encoding: "hex"): string };
@@ -31,6 +32,10 @@ declare module "node:crypto" {
     cost: { N: number; r: number; p: number },
     done: (error: Error | null, key: Buffer) => void,
   ): void;
+}
+
+declare module "node:util" {
+  export function isDeepStrictEqual(a: unknown, b: unknown): boolean;
 }
 
 declare module "node:zlib" {

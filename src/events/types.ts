@@ -1,4 +1,4 @@
-import type { AgentMessage } from "../contracts/agent.ts";
+import type { AgentMessage, DeploymentState } from "../contracts/agent.ts";
 import type { Role } from "../core/caller.ts";
 
 /** The stream of events that belong to no workspace, and the name of the hub that follows every stream. */
@@ -14,6 +14,22 @@ type File = { key: string; size: number | null; contentType: string | null };
 type Dataset = { datasetId: string; name: string };
 type DatasetVersion = Dataset & { versionId: string };
 type Node = { nodeId: string; name: string; status: string };
+/** An app just after the event. */
+type App = {
+  appId: string;
+  name: string;
+  version: string;
+  state: "REGISTERED" | "INSTALLED" | "UNINSTALLED";
+  installedAt: string | null;
+  deployment: {
+    id: string;
+    state: DeploymentState;
+    nodeId: string | null;
+    digest: string | null;
+    message: string | null;
+    restarts: number;
+  } | null;
+};
 type Pipeline = { pipelineId: string; name: string };
 type Run = Pipeline & { runId: string; status: string; progress: number };
 
@@ -50,6 +66,11 @@ export interface EventData {
   DATASET_VERSION_DELETED: DatasetVersion;
   DATASET_FILE_ADDED: DatasetVersion & { uri: string };
   DATASET_FILE_UPLOADED: DatasetVersion & { uri: string };
+  APP_REGISTERED: App;
+  APP_INSTALLED: App;
+  APP_UNINSTALLED: App;
+  APP_DEPLOYMENT_UPDATED: App;
+  APP_SETTINGS_UPDATED: { appId: string; name: string };
   NODE_CREATED: Node;
   NODE_UPDATED: Node;
   PIPELINE_CREATED: Pipeline;

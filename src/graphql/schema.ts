@@ -3,6 +3,9 @@ import { createSchema } from "graphql-yoga";
 import type { Context } from "../core/context.ts";
 import type { Resolvers, Subscription } from "../core/resolver-types.generated.ts";
 import type { Feed } from "../events/feed.ts";
+import { appStateChanged } from "../features/apps/feeds.ts";
+import { resolvers as apps } from "../features/apps/resolvers.ts";
+import appTypes from "../features/apps/schema.graphql";
 import { systemEvent } from "../features/audit/feeds.ts";
 import { resolvers as audit } from "../features/audit/resolvers.ts";
 import auditTypes from "../features/audit/schema.graphql";
@@ -46,11 +49,13 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [fileTypes, files],
   [datasetTypes, datasets],
   [auditTypes, audit],
+  [appTypes, apps],
   [nodeTypes, nodes],
 ];
 
 /** What stands behind each field of `Subscription`. */
 export const feeds: Record<string, Feed<unknown, object>> = {
+  appStateChanged,
   datasetChanged,
   fileChanged,
   pipelineRunUpdated,

@@ -11,6 +11,10 @@ import { ROOT, readSchema } from "./read-schema.ts";
 const MODELS = {
   FileNode: "./source-files.ts#SourceNode",
 
+  App: "../features/apps/events.ts#AppSnapshot",
+  AppDeployment: "../features/apps/tables.ts#AppDeployment",
+  Settings: "../features/apps/tables.ts#App",
+
   DeadLetter: "../events/tables.ts#DeadLetter",
   SystemEvent: "../features/audit/log.ts#Entry",
 

@@ -39,7 +39,7 @@ test("npm start makes the demo, keeps data across a restart on another port, and
   expect(demo.pipelines.items).toEqual([{ currentVersion: { parameters: [{ code: "year" }] } }]);
   expect(demo.workspace.bucket.objects.items).toEqual([{ key: "synthetic-clinic-visits.csv" }]);
   expect(demo.workspace.datasets.items).toEqual([{ dataset: { latestVersion: { files: { totalItems: 1 } } } }]);
-  for (const name of [".", "cli.json", "signing-key", "postgres/password"]) {
+  for (const name of [".", "cli.json", "signing-key", "encryption-key", "postgres/password"]) {
     expect(statSync(join(dataDir, name)).mode & 0o777, name).toBe(name === "." ? 0o700 : 0o600);
   }
 

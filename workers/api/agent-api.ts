@@ -1,5 +1,6 @@
 import { Hono } from "hono";
 import { AGENT_API } from "../../src/contracts/agent.ts";
+import { deploymentRoutes } from "../../src/features/apps/reports.ts";
 import { type AgentEnv, authenticateNode, nodeRoutes } from "../../src/features/nodes/agent-routes.ts";
 import { mailboxRoutes } from "../../src/features/nodes/mailbox-routes.ts";
 import { runRoutes } from "../../src/features/pipelines/agent-routes.ts";
@@ -9,5 +10,6 @@ import { WORKLOADS } from "./workloads.ts";
 export const agentApi = new Hono<AgentEnv>()
   .route("/", mailboxRoutes)
   .use(`${AGENT_API}/*`, authenticateNode)
+  .route("/", deploymentRoutes)
   .route("/", nodeRoutes(WORKLOADS))
   .route("/", runRoutes);

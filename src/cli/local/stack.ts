@@ -85,6 +85,7 @@ async function startParts(options: StackOptions, running: AsyncDisposableStack):
       DATABASE_URL: postgres.url,
       VERANDA_DATABASE_ENDPOINT: proxy.endpoint,
       VERANDA_SIGNING_KEY: await keptSecret(join(dataDir, "signing-key")),
+      VERANDA_ENCRYPTION_KEY: await keptSecret(join(dataDir, "encryption-key")),
     },
   };
   const miniflare = createMiniflare(miniflareOptions(bundles, workers));
