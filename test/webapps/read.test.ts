@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from "vitest";
 import { anonymous, createWorkspace, publish, roundTrips } from "../support/index.ts";
-import { describeWebapp } from "./operations.ts";
+import { deploy, describeWebapp, sha256, upload } from "./operations.ts";
 
 let ws: Awaited<ReturnType<typeof createWorkspace>>;
 let webapp: { slug: string };
@@ -88,10 +88,10 @@ test("even a public webapp's record is closed to outsiders", async () => {
 
 test("a reply reads at most 5,000 stored files, however small", async () => {
   const own = await createWorkspace();
-  const names = Array.from({ length: 1700 }, (_, n) => (n ? `${n}.txt` : "index.html"));
-  const { slug } = await publish(own, Object.fromEntries(names.map((name) => [name, "x"])));
-  const thrice = (fields: string) =>
-    describeWebapp(own.viewer, own.slug, slug, `a: ${fields} b: ${fields} c: ${fields}`);
-  await expect(thrice("files { content }").then(() => "answered")).rejects.toThrow(/at most 5000 stored files/);
-  expect((await thrice("files { path }")).c).toHaveLength(1700);
+  await upload(own.editor, own.slug, "x");
+  const files = Array.from({ length: 5001 }, (_, n) => ({ path: n ? `${n}` : "index.html", sha256: sha256("x") }));
+  const { webapp } = await deploy(own.editor, { workspaceSlug: own.slug, name: "Many", files });
+  const look = (fields: string) => describeWebapp(own.viewer, own.slug, webapp.slug, fields);
+  await expect(look("files { content }").then(() => "answered")).rejects.toThrow(/at most 5000 stored files/);
+  expect((await look("files { path }")).files).toHaveLength(5001);
 });
