@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { CONSOLE_PATHS } from "../../src/contracts/console-paths.ts";
+import { filesOf } from "../files/support.ts";
 import { expectAccessible, expectText, useBrowser, watchPolicy } from "../support/browser.ts";
 import { anonymous, consoleUrl, createWorkspace, publish, request, startOwnStack } from "../support/index.ts";
 
@@ -50,6 +51,27 @@ test("the playground runs a query as the viewer, and asks no other host for anyt
   await page.getByRole("button", { name: /Documentation Explorer/ }).click();
   await expectText(page, ".graphiql-doc-explorer", "Mutation");
   expect([...origins]).toEqual([consoleUrl()]);
+  expect(violations).toEqual([]);
+});
+
+test("the playground runs a subscription", async () => {
+  const { slug, viewer, editor } = await createWorkspace();
+  const { currentCursor } = await viewer.gql(`{ currentCursor(workspaceSlug: "${slug}") }`);
+  const page = await newPage(viewer);
+  const violations = watchPolicy(page);
+  await page.goto("/playground");
+  await page
+    .locator(".graphiql-query-editor .CodeMirror")
+    .evaluate(
+      (node, text) => node.CodeMirror.setValue(text),
+      `subscription Files { fileChanged(workspaceSlug: "${slug}", after: "${currentCursor}") { key } }`,
+    );
+  await expectText(page, ".graphiql-tab", "Files");
+  await page.getByRole("button", { name: /Execute query/ }).click();
+  for (const key of ["first.txt", "second.txt"]) {
+    await filesOf(editor, slug).write(key, "");
+    await expectText(page, ".result-window", key);
+  }
   expect(violations).toEqual([]);
 });
 

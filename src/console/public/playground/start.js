@@ -17,7 +17,8 @@ const defaultQuery = `# Requests run as you.
 }
 `;
 
-const fetcher = GraphiQL.createFetcher({ url: "/graphql", enableIncrementalDelivery: false });
+const subscriptionUrl = `${location.origin.replace("http", "ws")}/graphql`;
+const fetcher = GraphiQL.createFetcher({ url: "/graphql", subscriptionUrl, enableIncrementalDelivery: false });
 
 // Queries and variables can hold passwords and tokens, so they last only as long as the tab.
 const playground = React.createElement(GraphiQL, { fetcher, defaultQuery, storage: sessionStorage });
