@@ -27,6 +27,7 @@ export default defineConfig({
         plugins: [graphqlAsText],
         test: {
           name: "unit",
+          globalSetup: "src/workshop/build-browser-client.ts",
           include: ["src/**/*.test.ts", "workers/**/*.test.ts", "orchestrator-agent/**/*.test.ts"],
           testTimeout: 30_000,
         },

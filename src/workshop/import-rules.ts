@@ -11,6 +11,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   "orchestrator-agent/": ["src/contracts/", "package.json"],
   "src/cli/": ["src/contracts/", "package.json"],
   "src/console/": ["src/contracts/"],
+  "src/browser-client/": ["src/contracts/"],
   "src/workshop/": ["src/contracts/"],
 };
 

@@ -1,6 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, test } from "vitest";
-import { createWorkspace, eventually, openWebapp, publish, request, sql, startOwnStack } from "../support/index.ts";
+import {
+  createWorkspace,
+  eventually,
+  openWebapp,
+  publish,
+  request,
+  roundTrips,
+  sql,
+  startOwnStack,
+} from "../support/index.ts";
 import { update } from "../webapps/operations.ts";
 
 const ME = "{ me { user { id } } }";
@@ -57,6 +66,32 @@ describe.concurrent("the API is lost at once, and the files within 5 s", () => {
     await update(ws.editor, { id: webapp.id, isPublic: false });
     await eventually(async () => (await request(webapp.url)).status === 401, 5000);
   });
+});
+
+const reload = (caching: string) => ({ headers: { "sec-fetch-mode": "navigate", "cache-control": caching } });
+
+test.for(["max-age=0", "no-cache"])(
+  "a member's reload with %s gets a new version at once",
+  async (caching, { expect }) => {
+    const { ws, webapp, client } = await visit();
+    await update(ws.editor, { id: webapp.id, files: ["index.html", "a.js"].map((path) => ({ path, content: "new" })) });
+    expect(await (await client.fetch("/", reload(caching))).text()).toContain("new");
+    expect(await (await client.fetch("/a.js")).text()).toBe("new");
+  },
+);
+
+test("no other request can make the edge ask the database", async ({ expect }) => {
+  const { ws, webapp, client } = await visit();
+  const open = await publish(ws, { "index.html": "open" }, { isPublic: true });
+  for (const send of [
+    () => request(open.url, reload("no-cache")),
+    () => request(webapp.url, reload("no-cache")),
+    () => client.fetch("/", { headers: { "sec-fetch-mode": "cors", "cache-control": "no-cache" } }),
+  ]) {
+    const before = roundTrips();
+    for (let count = 0; count < 20; count++) await (await send()).text();
+    expect(roundTrips() - before).toBeLessThan(10);
+  }
 });
 
 test("while Postgres is down, cached public sites stay up and private ones get 503", async ({

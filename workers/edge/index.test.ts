@@ -20,3 +20,13 @@ test.each(["map.example.org/a%20b?x=1", "map.example.org/graphql/", "storage.exa
 test("a request over HTTPS is answered where it is", async () => {
   expect((await visit("https://map.example.org/")).status).toBe(404);
 });
+
+test("the browser client is served without a session, and revalidated by its ETag", async () => {
+  const get = (init = {}) => edge.fetch(new Request("https://map.example.org/_veranda/client.js", init), env, {});
+  const response = await get();
+  expect(response.headers.get("content-type")).toBe("text/javascript; charset=utf-8");
+  expect(await response.text()).toMatch(/export ?\{.*as subscribe/);
+  const again = await get({ headers: { "if-none-match": `W/${response.headers.get("etag")}` } });
+  expect([again.status, await again.text()]).toEqual([304, ""]);
+  expect(await (await get({ method: "HEAD" })).text()).toBe("");
+});

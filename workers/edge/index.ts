@@ -1,23 +1,34 @@
 import { SIGN_IN_PATH } from "../../src/contracts/gateway.ts";
 import { Hosts, STORAGE_SUBDOMAIN } from "../../src/contracts/hosts.ts";
 import { noSuchWebapp, noticePage } from "../../src/contracts/notice-page.ts";
+import { CLIENT_PATH, serveClient } from "./browser-client.ts";
 import type { Env, Visit } from "./env.ts";
-import { lookUpSite } from "./lookups.ts";
+import { lookUpSite, lookUpSiteAfresh } from "./lookups.ts";
 import { METHOD_NOT_ALLOWED, UNAVAILABLE } from "./notices.ts";
 import { serveSite } from "./serve.ts";
-import { finishSignIn, turnAway } from "./sign-in.ts";
+import { finishSignIn, isNavigation, turnAway } from "./sign-in.ts";
 
 let hosts: Hosts | undefined;
 
-async function answer(visit: Visit): Promise<Response> {
+function isReload(request: Request): boolean {
+  const caching = request.headers.get("cache-control");
+  return caching !== null && /\b(no-cache|max-age=0)\b/i.test(caching) && isNavigation(request);
+}
+
+async function answer(visit: Visit, isAfresh = false): Promise<Response> {
   const { request, url } = visit;
-  const site = await lookUpSite(visit);
+  const isRead = request.method === "GET" || request.method === "HEAD";
+  if (isRead && url.pathname === CLIENT_PATH) return serveClient(request);
+  const site = await (isAfresh ? lookUpSiteAfresh(visit) : lookUpSite(visit));
   if (!site) return noticePage(noSuchWebapp(visit.hosts.consoleOrigin));
-  if (request.method !== "GET" && request.method !== "HEAD")
-    return noticePage(METHOD_NOT_ALLOWED, { allow: "GET, HEAD" });
+  if (!isRead) return noticePage(METHOD_NOT_ALLOWED, { allow: "GET, HEAD" });
   if (url.pathname === SIGN_IN_PATH) return finishSignIn(visit, site);
-  const refusal = site.isPublic ? undefined : await turnAway(visit, site);
-  return refusal ?? serveSite(visit, site);
+  if (site.isPublic) return serveSite(visit, site);
+  const refusal = await turnAway(visit, site);
+  if (refusal) return refusal;
+  // A page that reloads on `webappPublished` comes sooner than the remembered site expires. Only members get here,
+  // so strangers cannot use the header to reach the database.
+  return !isAfresh && isReload(request) ? answer(visit, true) : serveSite(visit, site);
 }
 
 export default {

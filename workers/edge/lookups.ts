@@ -19,6 +19,10 @@ export function lookUpSite({ subdomain, env, execution }: Visit): Site | null | 
   return sites.get(subdomain, () => env.API.findSite(subdomain), execution);
 }
 
+export function lookUpSiteAfresh({ subdomain, env }: Visit): Promise<Site | null> {
+  return sites.refresh(subdomain, () => env.API.findSite(subdomain));
+}
+
 export function lookUpViewer(
   { subdomain, env, execution }: Visit,
   site: Site,

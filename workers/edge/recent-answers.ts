@@ -44,7 +44,7 @@ export class RecentAnswers<Value> {
   get(key: string, ask: () => Promise<Value>, execution: Pick<ExecutionContext, "waitUntil">): Value | Promise<Value> {
     const now = Date.now();
     const known = this.#answers.get(key);
-    if (!known) return this.#refresh(key, ask);
+    if (!known) return this.refresh(key, ask);
 
     const isFallback = this.#options.outlivesOutage(known.value);
     const inOutage = isFallback && known.failedAt !== undefined && now - known.failedAt < EXPIRE_AFTER_MS;
@@ -55,13 +55,14 @@ export class RecentAnswers<Value> {
       }
       return known.value;
     }
-    if (!isFallback) return this.#refresh(key, ask);
+    if (!isFallback) return this.refresh(key, ask);
     const refreshed = this.#refreshOrKeep(key, ask, known);
     execution.waitUntil(refreshed);
     return this.#withinPatience(refreshed, known);
   }
 
-  async #refresh(key: string, ask: () => Promise<Value>): Promise<Value> {
+  /** Asks now, whatever is remembered. */
+  async refresh(key: string, ask: () => Promise<Value>): Promise<Value> {
     const askedAt = Date.now();
     const value = await ask();
     // A slow answer must not replace a later one.
@@ -71,7 +72,7 @@ export class RecentAnswers<Value> {
   }
 
   #refreshOrKeep(key: string, ask: () => Promise<Value>, known: Answer<Value>): Promise<Value> {
-    return this.#refresh(key, ask).catch(() => this.#fallBack(known));
+    return this.refresh(key, ask).catch(() => this.#fallBack(known));
   }
 
   #withinPatience(refreshed: Promise<Value>, known: Answer<Value>): Promise<Value> {

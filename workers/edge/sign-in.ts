@@ -25,7 +25,7 @@ function redirect(location: string, setCookie?: string): Response {
 }
 
 /** Only a page can follow a redirect to the sign-in form. A script or an image would choke on it. */
-function isNavigation({ headers }: Request): boolean {
+export function isNavigation({ headers }: Request): boolean {
   const mode = headers.get("sec-fetch-mode");
   if (mode === "navigate") return true;
   // A navigation that a service worker passes on can lose its mode, but keeps this header, which only navigations get.

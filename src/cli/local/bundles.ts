@@ -12,7 +12,10 @@ const SHARED_INPUTS = ["package-lock.json", "tsconfig*.json", "src/cli/local/wra
 const NOT_INPUT = /\.(test|generated)\.ts$/;
 const SOURCES = {
   api: { config: "wrangler.toml", inputs: ["wrangler.toml", ".dev.vars", "workers/api/**", "src/!(cli)/**"] },
-  edge: { config: "workers/edge/wrangler.toml", inputs: ["workers/edge/**", "src/contracts/**"] },
+  edge: {
+    config: "workers/edge/wrangler.toml",
+    inputs: ["workers/edge/**", "src/{contracts,browser-client}/**", "src/workshop/build-browser-client.ts"],
+  },
 };
 
 export type Bundles = Record<keyof typeof SOURCES, WorkerOptions>;

@@ -1,0 +1,4 @@
+// What a page imports from /_veranda/client.js. These names are for ever.
+export { query } from "./query.ts";
+export { subscribe } from "./subscribe.ts";
+export { upload } from "./upload.ts";
