@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { beforeAll, expect, test } from "vitest";
 import { createDemo } from "../../src/cli/local/demo.ts";
+import { filesOf } from "../files/support.ts";
 import { expectAccessible, expectText, submitSignIn, useBrowser } from "../support/browser.ts";
 import { ADMIN } from "../support/helpers.ts";
 import { admin, consoleUrl, createUser, request, sql, withToken } from "../support/index.ts";
@@ -54,22 +55,28 @@ test("the first admin signs in, opens the demo from the list, and explores the C
   );
   expect(await page.locator(".problem:visible").allInnerTexts()).toEqual([]);
   await expectAccessible(page);
+
+  const csv = `${ROWS.join("\n")}2026-01,North,1,2,4321\n`;
+  await filesOf(withToken(demo.token), "demo").write("synthetic-clinic-visits.csv", csv, true);
+  await expectText(page, "#totals [aria-pressed=true]", /Referrals in 2026.*4,321/s);
+  expect(await page.getByRole("combobox", { name: "District" }).inputValue()).toBe("North");
 });
 
-test("an editor's note becomes a file, and a viewer reads it and starts a run", async () => {
+test("an editor's note appears in a viewer's tab, and the viewer's run in the editor's", async () => {
   const note = "<b>Referrals</b> are up in Ségou";
-  const editors = await openAs("EDITOR");
+  const [editors, viewers] = [await openAs("EDITOR"), await openAs("VIEWER")];
+  await viewers.locator("#notes.loaded").waitFor();
+  await expectText(viewers, "#connection", /^Live$/);
   await editors.getByRole("textbox", { name: "Note" }).fill(note);
   await editors.getByRole("button", { name: "Add note" }).click();
   await expectText(editors, "#notes li", note);
-
-  const viewers = await openAs("VIEWER");
   await expectText(viewers, "#notes li", note);
   await expectText(viewers, "#notes", "takes the editor role");
   expect(await viewers.getByRole("button", { name: "Add note" }).count()).toBe(0);
   await viewers.getByLabel("Year").selectOption("2024");
   await viewers.getByRole("button", { name: "Start a run" }).click();
   await expectText(viewers, "#pipeline li", /Totals for 2024.*Test User.*queued/s);
+  await expectText(editors, "#pipeline li", "Totals for 2024");
   await expectText(viewers, "#waiting:visible", "Runs stay queued");
   await expectAccessible(viewers);
 });
@@ -78,9 +85,11 @@ test("the demo's pipeline, run by hand, saves the totals as a dataset version", 
   const HEXA_SERVER_URL = `http://127.0.0.1:${new URL(consoleUrl()).port}`;
   const env = { HEXA_SERVER_URL, HEXA_TOKEN: demo.token, HEXA_WORKSPACE: "demo", HEXA_CONFIG: '{"year":2024}' };
   const run = () => promisify(execFile)(process.execPath, [join(DEMO, "pipeline/pipeline.mjs")], { env });
+  const page = await openAs("VIEWER");
+  await page.locator("#datasets.loaded").waitFor();
   await run();
   await run();
-  await expectText(await openAs("VIEWER"), "#datasets li:has-text('Visits by district')", "2 versions");
+  await expectText(page, "#datasets li:has-text('Visits by district')", "2 versions");
 
   const { datasets } = await withToken(demo.token).gql(
     '{ datasets(query: "Visits by district") { items { latestVersion { files { items { downloadUrl } } } } } }',

@@ -1,7 +1,8 @@
 import { graphql } from "./api.js";
 import { element, row } from "./dom.js";
+import { keepFresh } from "./live.js";
 
-export async function showDatasets(section) {
+async function listDatasets(section) {
   const { workspace } = await graphql(`query ($slug: String!) {
     workspace(slug: $slug) {
       datasets(perPage: 10) { items { dataset { name description versions { totalItems } } } }
@@ -12,4 +13,9 @@ export async function showDatasets(section) {
     return row(name, description ?? "", element("span", { className: "pill" }, count));
   });
   section.querySelector("ul").replaceChildren(...rows);
+}
+
+export function showDatasets(section) {
+  const changes = "subscription ($after: String) { datasetChanged(after: $after) { kind } }";
+  return keepFresh(section, changes, () => listDatasets(section));
 }

@@ -1,6 +1,8 @@
 import { readFile } from "./api.js";
 import { element } from "./dom.js";
+import { keepFresh } from "./live.js";
 
+const FILE = "synthetic-clinic-visits.csv";
 const MEASURES = { visits: "Visits", vaccinations: "Vaccinations", referrals: "Referrals" };
 
 const count = new Intl.NumberFormat("en").format;
@@ -51,7 +53,9 @@ function trend(rows, measure, year) {
     const label = `${monthName(month, { month: "long", year: "numeric" })}: ${count(values[index])}`;
     const className = month.startsWith(year) ? "column" : "column earlier";
     const column = element("div", { className, role: "img", title: label }, bar(values[index] / (4 * step)));
-    if (index % 6 === 0) column.dataset.tick = monthName(month, { month: "short", year: "numeric" });
+    // A label near the end would stick out of the card.
+    if (index % 6 === 0 && index + 4 < months.length)
+      column.dataset.tick = monthName(month, { month: "short", year: "numeric" });
     return column;
   });
   return [
@@ -81,9 +85,8 @@ function ranking(rows, measure, chosen) {
   );
 }
 
-export async function showFigures() {
-  const all = parse(await readFile("synthetic-clinic-visits.csv"));
-  const year = distinct(all, "month").at(-1).slice(0, 4);
+export async function showFigures(section) {
+  let all = [];
   const district = document.getElementById("district");
   const fill = (id, ...children) => document.getElementById(id).replaceChildren(...children);
   let measure = "visits";
@@ -91,6 +94,7 @@ export async function showFigures() {
   const tiles = Object.keys(MEASURES).map((value) => element("button", { className: "card", value }));
 
   function draw() {
+    const year = distinct(all, "month").at(-1).slice(0, 4);
     const rows = all.filter((row) => !district.value || row.district === district.value);
     for (const button of tiles) {
       button.ariaPressed = String(button.value === measure);
@@ -108,8 +112,14 @@ export async function showFigures() {
       draw();
     });
   }
-  district.append(...distinct(all, "district").map((name) => new Option(name)));
   district.addEventListener("change", draw);
-  fill("totals", ...tiles);
-  draw();
+
+  const changes = `subscription ($after: String) { fileChanged(prefix: "${FILE}", after: $after) { kind } }`;
+  await keepFresh(section, changes, async () => {
+    all = parse(await readFile(FILE));
+    const options = distinct(all, "district").map((name) => new Option(name, name, false, name === district.value));
+    district.replaceChildren(district.options[0], ...options);
+    draw();
+    if (!tiles[0].isConnected) fill("totals", ...tiles);
+  });
 }

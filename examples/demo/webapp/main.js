@@ -2,8 +2,11 @@ import { graphql } from "./api.js";
 import { showDatasets } from "./datasets.js";
 import { attempt } from "./dom.js";
 import { showFigures } from "./figures.js";
+import { followWebapp } from "./live.js";
 import { showNotes } from "./notes.js";
 import { showPipeline } from "./pipeline.js";
+
+followWebapp(document.getElementById("connection"));
 
 const viewer = graphql(`query ($slug: String!) {
   me { user { displayName } }

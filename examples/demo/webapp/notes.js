@@ -1,5 +1,6 @@
 import { graphql, readFile, slug } from "./api.js";
 import { onSubmit, row, when } from "./dom.js";
+import { keepFresh } from "./live.js";
 
 // One file a note, so that two people writing at once never overwrite each other.
 const FOLDER = "notes/";
@@ -34,10 +35,10 @@ export async function showNotes(section, viewer) {
         { input: { workspaceSlug: slug, filePath, content } },
       );
       form.reset();
-      await listNotes(section);
     });
   } else {
     section.querySelector("#notes-about").textContent = "You can read the notes. Adding one takes the editor role.";
   }
-  await listNotes(section);
+  const changes = `subscription ($after: String) { fileChanged(prefix: "${FOLDER}", after: $after) { kind } }`;
+  await keepFresh(section, changes, () => listNotes(section));
 }

@@ -1,9 +1,6 @@
 import { graphql } from "./api.js";
-import { attempt, element, onSubmit, row, when } from "./dom.js";
-
-// Run statuses are lower-case.
-const UNFINISHED = ["queued", "running", "terminating"];
-let nextPoll;
+import { element, onSubmit, row, when } from "./dom.js";
+import { keepFresh } from "./live.js";
 
 async function showRuns(section, id) {
   const { pipeline } = await graphql(
@@ -24,11 +21,6 @@ async function showRuns(section, id) {
   );
   section.querySelector("ul").replaceChildren(...rows);
   section.querySelector("#waiting").hidden = !runs.some((run) => run.status === "queued");
-
-  clearTimeout(nextPoll);
-  if (runs.some((run) => UNFINISHED.includes(run.status))) {
-    nextPoll = setTimeout(() => attempt(section, () => showRuns(section, id)), 5000);
-  }
 }
 
 export async function showPipeline(section) {
@@ -51,8 +43,8 @@ export async function showPipeline(section) {
       await graphql("mutation ($input: RunPipelineInput!) { runPipeline(input: $input) { success errors message } }", {
         input: { id: pipeline.id, config: { year: Number(select.value) } },
       });
-      await showRuns(section, pipeline.id);
     });
   }
-  await showRuns(section, pipeline.id);
+  const changes = "subscription ($after: String) { pipelineRunUpdated(after: $after) { runId } }";
+  await keepFresh(section, changes, () => showRuns(section, pipeline.id));
 }
