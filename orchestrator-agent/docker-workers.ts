@@ -1,3 +1,4 @@
+import { AppWorker } from "./apps/worker.ts";
 import { Docker } from "./docker/client.ts";
 import type { DockerTerm } from "./docker/containers.ts";
 import { Engine } from "./docker/engine.ts";
@@ -22,8 +23,7 @@ export async function dockerWorkers(
     memoryMb: Math.floor(MemTotal / 2 ** 20),
     start(held) {
       const term: DockerTerm = { ...held, docker: new Docker(engine, held.signal), cpus: NCPU, platformUrlOn };
-      void term;
-      return [];
+      return [new AppWorker(term)];
     },
     problem: () => engine.ping().then(() => undefined, messageOf),
   };
