@@ -54,6 +54,7 @@ function rowsOf(draft: EventDraft, place: number, streamId: string, reach: reado
 
 /**
  * One statement for all of a change's events, so that it locks their streams in the same order as every other.
+ * Rows are inserted by number, so that a stream's ids rise with its numbers.
  *
  * @param reach The actor's workspaces. A copy in any other does not say who the actor was.
  */
@@ -72,8 +73,9 @@ export function appendEvents(
       on conflict (id) do update set last = ${eventStreams.last} + excluded.last returning id, last
     )
     insert into ${events} (stream_id, sequence, type, data, changed_fields, user_id, token_id, webapp_id, run_id, created_at)
-    select stream_id, last + 1 - row_number() over (partition by stream_id order by place desc), type, data, changed,
+    select stream_id, last + 1 - row_number() over (partition by stream_id order by place desc) as sequence,
+      type, data, changed,
       ${named(actor.userId)}, ${named(actor.tokenId)}, ${named(actor.webappId)}, ${named(actor.runId)}, clock_timestamp()
-    from drafts join numbered on numbered.id = stream_id order by place
+    from drafts join numbered on numbered.id = stream_id order by sequence
     returning id::float8, stream_id as "streamId", sequence::float8, data`;
 }

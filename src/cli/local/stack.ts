@@ -12,7 +12,10 @@ import { keptSecret } from "./secrets.ts";
 import { createMiniflare, DOMAIN, miniflareOptions, type WorkersOptions } from "./workers.ts";
 
 export interface StackOptions
-  extends Pick<WorkersOptions, "onLog" | "trustAddressHeader" | "directSockets" | "extraWorkers" | "inspectorPort"> {
+  extends Pick<
+    WorkersOptions,
+    "onLog" | "trustAddressHeader" | "directSockets" | "alterApi" | "extraWorkers" | "inspectorPort"
+  > {
   /** An existing folder that no other stack is using. */
   dataDir: string;
   /** Any free port by default. */

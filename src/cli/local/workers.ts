@@ -23,6 +23,8 @@ export interface WorkersOptions {
   directSockets?: boolean;
   /** Opens the DevTools protocol on loopback, for profiles and heap sizes. */
   inspectorPort?: number;
+  /** Changes the API Worker's options, for a test that injects faults. */
+  alterApi?(api: V4WorkerOptions): V4WorkerOptions;
   /** More Workers for the same runtime. A function is given the options of Veranda's own two. */
   extraWorkers?: V4WorkerOptions[] | ((own: Record<keyof Bundles, V4WorkerOptions>) => V4WorkerOptions[]);
 }
@@ -66,7 +68,7 @@ export function miniflareOptions(bundles: Bundles, options: WorkersOptions) {
     telemetry: { enabled: false },
     resourcePersistencePath: options.storageFolder,
     handleStructuredLogs: options.onLog,
-    workers: [frontDoor, own.api, own.edge, ...extra],
+    workers: [frontDoor, options.alterApi?.(own.api) ?? own.api, own.edge, ...extra],
   });
 }
 

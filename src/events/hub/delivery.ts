@@ -1,14 +1,11 @@
-import pLimit from "p-limit";
 import { describeError, log } from "../../core/log.ts";
+import { gathered } from "../../core/parallel.ts";
 import type { Services } from "../../core/services.ts";
 import { errorsOf } from "../../graphql/live/operations.ts";
 import { cursorExpired } from "../../graphql/live/subscription.ts";
 import type { Follower } from "./follower.ts";
 import { EVENTS_PER_STEP, step } from "./step.ts";
 import type { HubStore } from "./store.ts";
-
-/** Leaves some of a Worker's six connections to the followers that are up to date. */
-const PARALLEL_REPLAYS = 3;
 
 interface Surroundings {
   store: HubStore;
@@ -19,7 +16,8 @@ interface Surroundings {
 /** Moves a hub's followers along its log. Postgres gives the order: an announcement only says that it is time to look. */
 export class Delivery {
   readonly #followers = new Set<Follower>();
-  readonly #replays = pLimit(PARALLEL_REPLAYS);
+  /** After a deploy or an outage, everyone comes back at once, and from about the same place. */
+  readonly #replay = gathered((followers: Follower[]) => this.#replayTogether(followers).then(() => []));
   readonly #around: Surroundings;
   #mustLook = false;
   #isLooking = false;
@@ -36,8 +34,8 @@ export class Delivery {
 
   join(follower: Follower, head: number): void {
     follower.reportCursor();
-    if (head - follower.position <= EVENTS_PER_STEP) this.#add(follower);
-    else this.#around.services().defer(this.#replays(() => this.#replay(follower)));
+    if (head - follower.position <= EVENTS_PER_STEP) this.#add([follower]);
+    else this.#around.services().defer(this.#replay(follower));
   }
 
   leave(follower: Follower): void {
@@ -52,21 +50,22 @@ export class Delivery {
     if (!this.#isLooking) this.#around.services().defer(this.#run());
   }
 
-  #add(follower: Follower): void {
-    if (follower.running.isOver) return;
-    this.#followers.add(follower);
+  #add(followers: Follower[]): void {
+    for (const follower of followers) if (!follower.running.isOver) this.#followers.add(follower);
     this.look();
   }
 
   /** A long replay runs apart, or it would hold everyone else up. */
-  async #replay(follower: Follower): Promise<void> {
-    const { connection, running } = follower;
+  async #replayTogether(followers: Follower[]): Promise<void> {
     try {
-      while (!running.isOver && !(await step(this.#around.services(), connection.hub, [follower])).isLatest);
-      this.#add(follower);
+      for (;;) {
+        const left = followers.filter(({ running }) => !running.isOver);
+        if (!left[0] || (await step(this.#around.services(), left[0].connection.hub, left)).isLatest) break;
+      }
+      this.#add(followers);
     } catch (error) {
-      connection.closeForNow();
-      throw error;
+      log("warn", "Replaying events failed", describeError(error));
+      for (const { connection } of followers) connection.closeForNow();
     }
   }
 

@@ -24,6 +24,13 @@ export class Hub extends DurableObject<Env> {
     services: () => this.#services(),
     retrySoon: () => this.#wakeBy(Date.now() + RETRY_MS),
   });
+  /** Brings the one alarm forward. Calls that overlapped would read the same alarm, and the last would win. */
+  readonly #setAlarm = gathered(async (times: number[]) => {
+    const { storage } = this.ctx;
+    const time = Math.min(...times);
+    if (time < ((await storage.getAlarm()) ?? Number.POSITIVE_INFINITY)) await storage.setAlarm(time);
+    return [];
+  });
   // After a deploy, every client comes back at once.
   readonly #parts: HubParts = {
     delivery: this.#delivery,
@@ -61,10 +68,7 @@ export class Hub extends DurableObject<Env> {
   }
 
   #wakeBy(time: number): void {
-    const { storage } = this.ctx;
-    this.ctx.waitUntil(
-      storage.getAlarm().then((at) => (time < (at ?? Number.POSITIVE_INFINITY) ? storage.setAlarm(time) : undefined)),
-    );
+    this.ctx.waitUntil(this.#setAlarm(time));
   }
 
   /** Says that the log has grown, up to `position` if that is known. Saying it twice, or late, does no harm. */

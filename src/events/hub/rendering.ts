@@ -5,7 +5,7 @@ import { isDatabaseUnreachable } from "../../core/database.ts";
 import { present } from "../../core/errors.ts";
 import { mapInParallel } from "../../core/parallel.ts";
 import type { Services } from "../../core/services.ts";
-import { presentResult } from "../../graphql/live/operations.ts";
+import { errorsOf, presentResult } from "../../graphql/live/operations.ts";
 import type { Event } from "../types.ts";
 import type { Follower } from "./follower.ts";
 
@@ -15,8 +15,18 @@ export interface Rendering {
   payloads: Map<number, string>;
 }
 
-/** Several events' results passed the limits of one reply, so they must be made one at a time. */
+/** Several events' results passed the limits of one reply, or of a step, so fewer must be made at a time. */
 export class TooManyAtOnce extends Error {}
+
+/** A step holds all of its results until it sends them, in an isolate of 128 MB. */
+const CHARACTERS_PER_STEP = 8_000_000;
+
+interface Batch {
+  services: Services;
+  events: Event[];
+  /** Of the results so far. */
+  characters: number;
+}
 
 /** What two callers of the same kind, webapp and role can still differ in. */
 const PERSONAL: ReadonlySet<unknown> = new Set(["userId", "sessionId", "tokenId"]);
@@ -28,7 +38,8 @@ const callerOf = ({ connection }: Follower): SignedInCaller => present(connectio
  * are the same in those respects, and the others get executions of their own. So no field has to declare that it
  * depends on the viewer, and none can forget to.
  */
-async function renderAlike(services: Services, followers: Follower[], events: Event[]): Promise<Rendering[]> {
+async function renderAlike(batch: Batch, followers: Follower[]): Promise<Rendering[]> {
+  const { services, events } = batch;
   const first = present(followers[0]);
   const { feed, field, args, execution, reportsCursor } = first.subscription;
   const read = new Set<string | symbol>();
@@ -54,8 +65,11 @@ async function renderAlike(services: Services, followers: Follower[], events: Ev
       const outage = result.errors?.find((error) => isDatabaseUnreachable(error.originalError));
       if (outage) throw outage.originalError;
       if (ctx.budget.refusal && selected.length > 1) throw new TooManyAtOnce();
+      if (batch.characters > CHARACTERS_PER_STEP && events.length > 1) throw new TooManyAtOnce();
       const payload = { ...presentResult(result, ctx), ...(reportsCursor && { extensions: { cursor } }) };
-      return [position, JSON.stringify(payload)] as const;
+      const json = JSON.stringify(payload);
+      batch.characters += json.length;
+      return [position, json] as const;
     }),
   );
 
@@ -63,8 +77,20 @@ async function renderAlike(services: Services, followers: Follower[], events: Ev
   const identity = (follower: Follower): string =>
     [...read].map((name) => Reflect.get(callerOf(follower), name)).join();
   const [same = [], ...others] = Map.groupBy(followers, identity).values();
-  const rest = await mapInParallel(others, (group) => renderAlike(services, group, events));
+  const rest = await mapInParallel(others, (group) => renderAlike(batch, group));
   return [{ followers: same, payloads: new Map(payloads) }, ...rest.flat()];
+}
+
+/** A fault that trying again cannot mend ends these subscriptions. Otherwise it would stop the hub for good. */
+async function renderOrEnd(batch: Batch, followers: Follower[]): Promise<Rendering[]> {
+  try {
+    return await renderAlike(batch, followers);
+  } catch (error) {
+    if (error instanceof TooManyAtOnce || isDatabaseUnreachable(error)) throw error;
+    const errors = errorsOf(error, batch.services.requestId);
+    for (const { connection, running } of followers) connection.fail(running, errors);
+    return [];
+  }
 }
 
 /** Each follower's results for these events, made once for all who share an operation, a webapp and a role. */
@@ -73,5 +99,6 @@ export async function render(services: Services, followers: Follower[], events: 
   const groups = [...Map.groupBy(followers, ({ subscription }) => subscription.key).values()].flatMap((alike) => [
     ...Map.groupBy(alike, ({ connection }) => connection.audience).values(),
   ]);
-  return (await mapInParallel(groups, (group) => renderAlike(services, group, events))).flat();
+  const batch = { services, events, characters: 0 };
+  return (await mapInParallel(groups, (group) => renderOrEnd(batch, group))).flat();
 }
