@@ -8,10 +8,16 @@ import { Refusal } from "./errors.ts";
 export type Database = NeonHttpDatabase;
 export type Statement = BatchItem<"pg">;
 
-/** Holds no connection, so requests can share it: each query or batch is one HTTP request. */
-export function openDatabase({ databaseUrl, databaseEndpoint }: Config): Database {
+/**
+ * Holds no connection, so requests can share it: each query or batch is one HTTP request.
+ *
+ * @param application Tells background work from requests, in `pg_stat_activity`.
+ */
+export function openDatabase({ databaseUrl, databaseEndpoint }: Config, application?: string): Database {
   if (databaseEndpoint) neonConfig.fetchEndpoint = databaseEndpoint;
-  return drizzle({ client: neon(databaseUrl), casing: "snake_case" });
+  const url = new URL(databaseUrl);
+  if (application) url.searchParams.set("application_name", application);
+  return drizzle({ client: neon(application ? url.href : databaseUrl), casing: "snake_case" });
 }
 
 /** Builds a hot query once for each database rather than on each request. */

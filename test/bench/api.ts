@@ -1,5 +1,5 @@
 import { startOwnStack } from "../support/index.ts";
-import { isConsumers } from "../support/test-stack.ts";
+import { isBackground } from "../support/test-stack.ts";
 import { bundle, directWorker } from "./baseline.ts";
 import { race } from "./wrk.ts";
 
@@ -38,7 +38,7 @@ export async function api() {
   const stack = await startOwnStack({
     VERANDA_WEBAPP_REQUESTS_PER_MINUTE: 10_000_000,
     directSockets: true,
-    onRoundTrip: (statements) => isConsumers(statements) || seen?.push(statements),
+    onRoundTrip: (statements, application) => isBackground(statements, application) || seen?.push(statements),
     extraWorkers: ({ api }) => [
       { ...directWorker("bare", bundle("bare-route.worker.ts"), api), bindings: api.bindings },
     ],

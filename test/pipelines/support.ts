@@ -1,5 +1,7 @@
+import { hash } from "node:crypto";
 import { zipSync } from "fflate";
 import { mutate } from "../files/support.ts";
+import { sql, withToken } from "../support/index.ts";
 
 export { refused } from "../files/support.ts";
 
@@ -40,4 +42,17 @@ export async function addPipeline(workspace, version = {}, input = {}) {
 export function zipOf(files) {
   const entries = Object.entries(files).map(([path, content]) => [path, Buffer.from(content)]);
   return Buffer.from(zipSync(Object.fromEntries(entries))).toString("base64");
+}
+
+/** Starts a run as a node's claim would, for tests on the shared stack, which has no node. */
+export async function startByHand(id: string) {
+  const token = `vrr_${crypto.randomUUID()}`;
+  const start = "update pipeline_runs set status = 'running', started_at = now(), token_hash = $2 where id = $1";
+  await sql(start, [id, hash("sha256", token)]);
+  return Object.assign(withToken(token), { id, token });
+}
+
+/** A client with the token of a new run, which a viewer started. */
+export async function runningIn(workspace) {
+  return startByHand((await run(workspace.viewer, (await addPipeline(workspace)).id)).run.id);
 }

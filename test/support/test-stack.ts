@@ -9,8 +9,9 @@ import { ADMIN, type StackAddress } from "./helpers.ts";
 /** Options of `startStack`, and settings of the API Worker by their own names: `{ VERANDA_PLAYGROUND: "false" }`. */
 export type TestSettings = Partial<StackOptions> & Record<`VERANDA_${string}`, string | number | boolean>;
 
-/** The queue's consumer runs when it will, so its round trips are not counted among a test's. */
-export const isConsumers = (statements: { query: string }[]) =>
+/** The queue's consumer and the scheduler run when they will, so their round trips are not counted among a test's. */
+export const isBackground = (statements: { query: string }[], application: string | null) =>
+  application === "veranda-scheduler" ||
   statements.some(({ query }) => /set (system_sequence|"handled_at")/.test(query));
 
 /**
@@ -34,7 +35,7 @@ export async function startTestStack(settings: TestSettings = {}) {
     durable: false,
     cron: false,
     trustAddressHeader: true,
-    onRoundTrip: (statements) => void (isConsumers(statements) || writeSync(tally, ".")),
+    onRoundTrip: (statements, application) => void (isBackground(statements, application) || writeSync(tally, ".")),
     onLog({ level, message }) {
       appendFileSync(logFile, `${JSON.stringify({ level, message })}\n`);
       if (level === "error" || process.env.VERANDA_TEST_LOGS) console.error(message);

@@ -19,7 +19,7 @@ export interface NeonProxy extends AsyncDisposable {
 /** Serves Neon's SQL-over-HTTP protocol on loopback, to callers who know the connection string. */
 export async function startNeonProxy(
   databaseUrl: string,
-  onRoundTrip?: (statements: Statement[]) => void,
+  onRoundTrip?: (statements: Statement[], application: string | null) => void,
 ): Promise<NeonProxy> {
   const pool = new pg.Pool({ connectionString: databaseUrl, ssl: false, max: 16, idleTimeoutMillis: 0 });
   // When PostgreSQL goes away, the pool drops its connections and each query in progress is rejected.
@@ -28,13 +28,14 @@ export async function startNeonProxy(
 
   async function answer(request: IncomingMessage): Promise<[status: number, body: unknown]> {
     if (request.method !== "POST" || request.url !== "/sql") return [404, { message: "Use POST /sql." }];
-    const given = credentialsDigest(String(request.headers["neon-connection-string"]));
+    const connectionString = String(request.headers["neon-connection-string"]);
+    const given = credentialsDigest(connectionString);
     if (!timingSafeEqual(given, expected)) return [401, { message: "The connection string is wrong." }];
     try {
       const body = await readBody(request);
       if (body === undefined) return [413, { message: `The request is larger than ${MAX_BYTES} bytes.` }];
       const { statements, begin, arrayMode } = parseRequest(request.headers, body);
-      onRoundTrip?.(statements);
+      onRoundTrip?.(statements, new URL(connectionString).searchParams.get("application_name"));
       const results = await execute(pool, statements, begin, arrayMode);
       return [200, begin ? { results } : results[0]];
     } catch (error) {

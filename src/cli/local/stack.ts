@@ -28,7 +28,7 @@ export interface StackOptions
   cron?: boolean;
   /** Runs while the API answers but /health does not yet. */
   prepare?(stack: Stack): Promise<void>;
-  onRoundTrip?(statements: Statement[]): void;
+  onRoundTrip?(statements: Statement[], application: string | null): void;
   /** Abandons the start. */
   signal?: AbortSignal;
 }

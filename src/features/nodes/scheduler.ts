@@ -1,5 +1,6 @@
 import { DurableObject } from "cloudflare:workers";
 import type { Env } from "../../core/config.ts";
+import { openDatabase } from "../../core/database.ts";
 import { describeError, log } from "../../core/log.ts";
 import { gathered } from "../../core/parallel.ts";
 import { openServices, type Services } from "../../core/services.ts";
@@ -36,7 +37,8 @@ export abstract class SchedulerBase extends DurableObject<Env> {
   }
 
   async #round(): Promise<void> {
-    const services = openServices(this.env, this.ctx);
+    const shared = openServices(this.env, this.ctx);
+    const services = { ...shared, db: openDatabase(shared.config, "veranda-scheduler") };
     const retry = (error: unknown): Date => {
       log("warn", "Scheduling failed", { requestId: services.requestId, ...describeError(error) });
       return new Date(Date.now() + RETRY_MS);

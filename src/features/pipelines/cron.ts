@@ -7,7 +7,8 @@ const FORM = 'Give five fields: minute, hour, day of the month, month and weekda
 
 /** A schedule's first slot after a moment, or null if it has none. */
 export function nextSlot(schedule: string, after: Date): Date | null {
-  return new Cron(schedule, { mode: "5-part", utcOffset: 0 }).nextRun(after);
+  // "Sloppy" admits 0/15, which many cron manuals teach.
+  return new Cron(schedule, { mode: "5-part", utcOffset: 0, sloppyRanges: true }).nextRun(after);
 }
 
 function problemOf(schedule: string, now: Date): string | undefined {
