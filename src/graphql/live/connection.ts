@@ -111,12 +111,12 @@ export abstract class Connection {
 
   async #start(running: Running, params: Params): Promise<void> {
     const services = this.services();
-    let isSubscription = false;
     try {
-      const operation = readOperation(params);
-      isSubscription = operation.definition.operation === OperationTypeNode.SUBSCRIPTION;
+      // First, so that an invalid operation counts against the rate limit, as it does over HTTP.
       const standing = await this.admit(services);
       if (standing instanceof Refusal) return this.refuse(standing);
+      const operation = readOperation(params);
+      const isSubscription = operation.definition.operation === OperationTypeNode.SUBSCRIPTION;
       const ctx = createContext(services, standing.caller);
       if (!isSubscription) return await this.#execute(ctx, running, operation, params);
       if ([...this.running.values()].filter(({ stop }) => stop).length >= LIMITS.subscriptionsPerSocket) {
@@ -127,8 +127,9 @@ export abstract class Connection {
       }
       await this.subscribe(ctx, running, params);
     } catch (error) {
-      // A client gives up on a subscription after an error, but subscribes again after a close.
-      if (isSubscription && isDatabaseUnreachable(error)) this.closeForNow();
+      // Nothing has run yet. A client gives up after an error, but sends the operation again after a close. That also
+      // renews a socket that has used up the subrequests which Cloudflare allows one request.
+      if (isDatabaseUnreachable(error)) this.closeForNow();
       else this.fail(running, errorsOf(error, services.requestId));
     }
   }

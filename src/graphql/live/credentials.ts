@@ -67,7 +67,7 @@ function judgeRow({ sessionId, tokenId, webappId }: Credential, row: Row, hub: s
   if (webappId && !scopes) return ended("This webapp was deleted.");
   if (row.isPublic) return ended("This webapp is now public, and a public webapp has no API.");
   if (workspaces.length === 0 && (webappId || (hub && hub !== INSTALLATION))) {
-    return ended("You are no longer a member of this workspace. Ask one of its admins.");
+    return ended("You are no longer a member of this workspace, or it was deleted. Ask one of its admins.");
   }
   const expiresAt = row.expiresAt?.getTime() ?? Number.POSITIVE_INFINITY;
   const signedIn = { userId, workspaces };

@@ -1,6 +1,6 @@
 import type { GraphQLFormattedError } from "graphql";
 import { type Message, validateMessage } from "graphql-ws";
-import { LIMITS } from "../../contracts/limits.ts";
+import { formatBytes, LIMITS } from "../../contracts/limits.ts";
 
 /** A client's frame, in the words of `graphql-transport-ws`. */
 export type Frame = Message | { type: "terminate" };
@@ -53,9 +53,16 @@ export function chooseDialect({ headers }: Request): Dialect | undefined {
   return [MODERN, LEGACY].find(({ protocol }) => offered.includes(protocol));
 }
 
+/** In UTF-8, where one UTF-16 unit takes one to three bytes. Most texts need no encoding to tell. */
+export function isLongerThan(text: string, bytes: number): boolean {
+  return text.length > bytes || (text.length * 3 > bytes && new TextEncoder().encode(text).length > bytes);
+}
+
 export function readFrame(dialect: Dialect, data: unknown): Frame {
   if (typeof data !== "string") throw new Error("Send frames as text.");
-  if (data.length > LIMITS.graphqlBodyBytes) throw new Error("A frame holds at most 10 MiB.");
+  if (isLongerThan(data, LIMITS.graphqlBodyBytes)) {
+    throw new Error(`A frame holds at most ${formatBytes(LIMITS.graphqlBodyBytes)}.`);
+  }
   let frame: unknown;
   try {
     frame = JSON.parse(data);

@@ -69,7 +69,11 @@ async function* oneLink(socket: WebSocket, payload: Params, signal: AbortSignal)
   }
 }
 
-async function* resuming(
+/** Cloudflare caps the subrequests of one request, so a hub can be out of reach until the client connects anew. */
+const UNREACHABLE_ATTEMPTS = 10;
+
+/** The outcomes after `start`, over as many links as it takes. Throws if the hub stays out of reach. */
+export async function* resuming(
   services: Services,
   introduction: Introduction,
   params: Params,
@@ -77,10 +81,12 @@ async function* resuming(
   signal: AbortSignal,
 ): AsyncGenerator<Outcome> {
   let cursor = String(start);
+  let unreachable = 0;
   for (let failures = 0; !signal.aborted; failures++) {
     if (failures > 0) await scheduler.wait(Math.min(100 * 2 ** failures, 3000) * (0.5 + Math.random() / 2));
     try {
       const response = await connectToHub(services, introduction);
+      unreachable = 0;
       if (!response.webSocket) return yield { type: "error", payload: (await response.json<{ errors: [] }>()).errors };
       for await (const outcome of oneLink(response.webSocket, { ...params, extensions: { resume: cursor } }, signal)) {
         if (outcome.type === "error") return yield outcome;
@@ -92,6 +98,7 @@ async function* resuming(
       }
     } catch (error) {
       log("warn", "A hub cannot be reached", { requestId: services.requestId, ...describeError(error) });
+      if (++unreachable >= UNREACHABLE_ATTEMPTS) throw error;
     }
   }
 }

@@ -72,7 +72,9 @@ export class Relay extends Connection {
     const abort = new AbortController();
     running.stop = () => abort.abort();
     if (running.isOver) return;
-    this.#forward(running, await follow(ctx, params, abort.signal)).catch(() => this.closeForNow());
+    this.#forward(running, await follow(ctx, params, abort.signal)).catch(() =>
+      this.closeForNow("Delivery was interrupted. Reconnect, and resume from your cursor."),
+    );
   }
 
   async #forward(running: Running, outcomes: AsyncGenerator<Outcome>): Promise<void> {

@@ -13,6 +13,7 @@ import { present, Refusal } from "../../core/errors.ts";
 import type { Feed } from "../../events/feed.ts";
 import { gate } from "../gate.ts";
 import { feeds, schema } from "../schema.ts";
+import { isLongerThan } from "./dialects.ts";
 import { type Params, readOperation } from "./operations.ts";
 
 /** A subscription operation, ready to run. It holds nothing of who asked, so subscribers share it. */
@@ -60,7 +61,7 @@ const compiled = new LRUCache<string, Subscription>({
 export const subscriptionFromKey = (key: string): Subscription => compiled.memo(key);
 
 export function readSubscription({ query, operationName, variables, extensions }: Params): Subscription {
-  if (JSON.stringify(variables ?? {}).length > LIMITS.subscriptionVariableBytes) {
+  if (isLongerThan(JSON.stringify(variables ?? {}), LIMITS.subscriptionVariableBytes)) {
     const limit = formatBytes(LIMITS.subscriptionVariableBytes);
     throw new Refusal(
       "LIMIT_EXCEEDED",
@@ -85,10 +86,13 @@ export function cursorExpired(): Refusal {
 
 /** The position after which a subscription's events begin: its cursor, or else the hub's latest event. */
 export function startingPosition({ args }: Subscription, { extensions }: Params, head: number): number {
-  const cursor = typeof extensions?.resume === "string" ? extensions.resume : args.after;
+  const cursor = typeof extensions?.resume === "boolean" ? args.after : (extensions?.resume ?? args.after);
   if (cursor === undefined || cursor === null) return head;
-  if (!/^\d{1,15}$/.test(String(cursor))) {
-    throw new Refusal("INVALID_INPUT", "This is no cursor. Give the `cursor` of an event that you received.");
+  if (typeof cursor !== "string" || !/^\d{1,15}$/.test(cursor)) {
+    throw new Refusal(
+      "INVALID_INPUT",
+      "This is no cursor. Give the `cursor` of an event that you received, as a string.",
+    );
   }
   const position = Number(cursor);
   // A cursor from the future is another workspace's, or from before the database was restored.

@@ -1,0 +1,34 @@
+import { once } from "node:events";
+import { eventually } from "../support/index.ts";
+import { socketClass, socketUrl, type Visitor } from "./transports.ts";
+
+export const MODERN = "graphql-transport-ws";
+export const LEGACY = "graphql-ws";
+
+/** A socket with no client library, which sends what it is told and answers nothing. */
+export async function rawSocket(visitor: Visitor, protocols: string | string[] = MODERN) {
+  const socket = new (socketClass(visitor, (ending) => (raw.ending ??= ending)))(socketUrl(visitor), protocols);
+  const raw = {
+    socket,
+    frames: [],
+    ending: undefined,
+    send: (frame) => socket.send(typeof frame === "string" || Buffer.isBuffer(frame) ? frame : JSON.stringify(frame)),
+    start: (id: string, query: string, more = {}) =>
+      raw.send({ type: socket.protocol === LEGACY ? "start" : "subscribe", id, payload: { query, ...more } }),
+    ofType: (type: string) => raw.frames.filter((frame) => frame.type === type),
+    /** The frames of a type, once there are at least `count`. */
+    take: (type: string, count = 1, ms?: number) =>
+      eventually(() => raw.ofType(type).length >= count && raw.ofType(type), ms),
+    ended: (ms?: number) => eventually(() => raw.ending ?? false, ms),
+    async initialise(payload?: object) {
+      raw.send({ type: "connection_init", payload });
+      await raw.take("connection_ack");
+      return raw;
+    },
+  };
+  socket.on("message", (data) => raw.frames.push(JSON.parse(String(data))));
+  await once(socket, "open").catch(() => {});
+  return raw;
+}
+
+export const readySocket = async (...given: Parameters<typeof rawSocket>) => (await rawSocket(...given)).initialise();
