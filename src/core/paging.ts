@@ -5,7 +5,7 @@ import { LIMITS } from "../contracts/limits.ts";
 import type { Context } from "./context.ts";
 import { isAnyOf } from "./database.ts";
 import { Refusal } from "./errors.ts";
-import { batched, type TableWithId } from "./loaders.ts";
+import { batched } from "./loaders.ts";
 
 export interface PageRequest {
   page: number;
@@ -71,7 +71,7 @@ export async function pageOf<Table extends Listable>(
   return toPage(items as Table["$inferSelect"][], totals?.[0]?.total ?? 0, request);
 }
 
-interface ChildListing<Table extends TableWithId> extends Listing<Table> {
+interface ChildListing<Table extends Listable> extends Listing<Table> {
   /** Tells this listing from every other in the request: it must spell out what `where` and `orderBy` depend on. */
   name: string;
   /** The property that holds the parent's id. */
@@ -79,7 +79,7 @@ interface ChildListing<Table extends TableWithId> extends Listing<Table> {
 }
 
 /** A page of one parent's rows. The same page for any number of parents takes one round trip. */
-export async function childPageOf<Table extends TableWithId>(
+export async function childPageOf<Table extends Listable>(
   ctx: Context,
   listing: ChildListing<Table>,
   parentId: string,
@@ -90,7 +90,7 @@ export async function childPageOf<Table extends TableWithId>(
   return page ?? toPage([], 0, request);
 }
 
-async function childPages<Table extends TableWithId>(
+async function childPages<Table extends Listable>(
   { db, budget }: Context,
   { table, parent, where, orderBy }: ChildListing<Table>,
   parentIds: string[],

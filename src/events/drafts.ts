@@ -41,7 +41,9 @@ function dataOf({ data }: EventDraft): SQL {
   const entries = Object.entries<unknown>(data);
   const known = Object.fromEntries(entries.filter(([, value]) => !is(value, SQL)));
   const read = entries.flatMap(([name, value]) => (is(value, SQL) ? [sql`${name}::text, ${value}`] : []));
-  return sql`${JSON.stringify(known)}::jsonb || jsonb_build_object(${sql.join(read, sql`, `)})`;
+  // A text column takes half a surrogate pair as U+FFFD, where jsonb refuses its escape.
+  const json = JSON.stringify(known, (_, value) => (typeof value === "string" ? value.toWellFormed() : value));
+  return sql`${json}::jsonb || jsonb_build_object(${sql.join(read, sql`, `)})`;
 }
 
 function rowsOf(draft: EventDraft, place: number, streamId: string, reach: readonly string[]): SQL {

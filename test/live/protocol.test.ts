@@ -49,7 +49,10 @@ describe.concurrent.for([
   const ready = () => readySocket(scene.visitors[who], protocol);
 
   test("closes with 4408 if it is not initialised in 3 s", async () => {
-    expect(await (await open()).ended(8000)).toMatchObject({ code: 4408 });
+    const raw = await open();
+    // To a socket that never sent anything, workerd sends a hub's close frame but hangs up only 10 s later.
+    if (protocol === MODERN) raw.send({ type: "ping" });
+    expect(await raw.ended(8000)).toMatchObject({ code: 4408 });
   });
 
   test("closes with 4401 for an operation before connection_init, and 4429 for a second one", async () => {

@@ -2,7 +2,7 @@ import { and, desc, eq, inArray, lt, notInArray, sql } from "drizzle-orm";
 import { LIMITS } from "../../contracts/limits.ts";
 import { requireRole } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
-import { type Page, type PageRequest, pageOf } from "../../core/paging.ts";
+import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { WorkspaceAuditLogArgs } from "../../core/resolver-types.generated.ts";
 import type { Services } from "../../core/services.ts";
 import { type EventRow, eventStreams, events } from "../../events/tables.ts";
@@ -21,11 +21,11 @@ export async function auditLog(
 ): Promise<Page<Entry>> {
   requireRole(ctx, workspaceId, "ADMIN");
   const where = and(
-    eq(events.streamId, workspaceId),
     types?.length ? inArray(events.type, types) : notInArray(events.type, CHATTER),
     actorId ? eq(events.userId, actorId) : undefined,
   );
-  const page = await pageOf(ctx, { table: events, where, orderBy: [desc(events.sequence)] }, request);
+  const listing = { name: `audit log ${types} ${actorId}`, table: events, where, orderBy: [desc(events.sequence)] };
+  const page = await childPageOf(ctx, { ...listing, parent: "streamId" }, workspaceId, request);
   return { ...page, items: page.items.map((event) => ({ ...event, cursor: String(event.sequence) })) };
 }
 

@@ -113,7 +113,7 @@ export async function deleteVersion(ctx: Context, id: string): Promise<void> {
   await commitChange(ctx, {
     workspaceId: address.workspaceId,
     checks: [stillThere(ctx, datasetVersions, id, noSuchVersion())],
-    events: [{ type: "DATASET_VERSION_DELETED", ...aboutDataset(address.datasetId, { versionId: id }) }],
+    events: [{ type: "DATASET_VERSION_DELETED", ...aboutDataset(address.datasetId, { versionId: address.versionId }) }],
     writes: [
       ctx.db.delete(datasetVersions).where(eq(datasetVersions.id, id)),
       discard(ctx, versionPrefix(address)),

@@ -1,6 +1,9 @@
 import { afterEach, expect, test, vi } from "vitest";
 import { resuming } from "./link.ts";
 
+// It would load the whole schema.
+vi.mock("./subscription.ts", () => ({}));
+
 afterEach(() => {
   vi.unstubAllGlobals();
   vi.restoreAllMocks();
