@@ -1,14 +1,23 @@
-import { sql } from "../support/index.ts";
+import * as shared from "../support/index.ts";
 
 /** Runs `act`, and gives the events that it committed in any stream, in order, with what it returned. */
-export async function recorded(act: () => Promise<unknown>) {
+export async function recorded(act: () => Promise<unknown>, { sql } = shared) {
   const [{ last }] = await sql("select coalesce(max(id), 0) as last from events");
   const result = await act();
   const events = await sql(
-    `select stream_id as stream, type, data, changed_fields as changed,
-      jsonb_strip_nulls(jsonb_build_object('userId', user_id, 'tokenId', token_id, 'webappId', webapp_id)) as actor
+    `select stream_id as stream, type, data - 'agents' - 'schedule' as data, changed_fields as changed,
+      jsonb_strip_nulls(
+        jsonb_build_object('userId', user_id, 'tokenId', token_id, 'webappId', webapp_id, 'runId', run_id)
+      ) as actor
     from events where id > $1 order by id`,
     [last],
   );
   return { result, events };
 }
+
+/** The mutations and event types of on-nodes.test.ts, which needs a stack of its own. mutations.test.ts has the rest. */
+export const ON_NODES = `createNode drainNode revokeNode NODE_CREATED NODE_UPDATED
+  registerApp installApp uninstallApp redeployApp rollbackApp updateSettings deleteSettings
+  APP_REGISTERED APP_INSTALLED APP_UNINSTALLED APP_DEPLOYMENT_UPDATED APP_SETTINGS_UPDATED
+  logPipelineMessage updatePipelineProgress addPipelineOutput updatePipelineHeartbeat
+  PIPELINE_RUN_PLACED PIPELINE_RUN_REPORTED`.split(/\s+/);

@@ -6,7 +6,7 @@ import { holderOf, invite, login, membershipOf, mutate, NEW_PASSWORD, register }
 import * as pipelines from "../pipelines/support.ts";
 import { admin, anonymous, createUser, createWorkspace, request, sql } from "../support/index.ts";
 import * as webapps from "../webapps/operations.ts";
-import { recorded } from "./log.ts";
+import { ON_NODES, recorded } from "./log.ts";
 
 const checked = { mutations: new Set(), types: new Set() };
 const anId = expect.stringMatching(/^[\da-f-]{36}$/);
@@ -256,6 +256,10 @@ test("pipelines and runs", async () => {
   const upload = () => pipelines.upload(owner, { workspaceSlug, code: pipeline.code, files: pipelines.FILES });
   await commits("uploadPipeline", upload, [["PIPELINE_VERSION_UPLOADED", { ...about, versionId: anId }]]);
 
+  const describe = () => mutate(owner, "updatePipeline", { id: pipeline.id, name, description: "Text" });
+  await commits("updatePipeline", describe, [["PIPELINE_UPDATED", about, ["description"]]]);
+  await commits("updatePipeline", describe, []);
+
   const ofRun = (run, status, progress = 0) => ({ ...about, runId: run.id, status, progress });
   const start = () =>
     commits(
@@ -291,7 +295,7 @@ test("the tests above cover every mutation and every type of event", async () =>
     mutations: __type(name: "Mutation") { names: fields(includeDeprecated: true) { name } }
     types: __type(name: "SystemEventType") { names: enumValues { name } }
   }`);
-  const unchecked = ({ names }, seen) => names.map(({ name }) => name).filter((name) => !seen.has(name));
+  const unchecked = ({ names }, seen) => names.map(({ name }) => name).filter((name) => !seen.has(name) && !ON_NODES.includes(name));
   const missing = [...unchecked(mutations, checked.mutations), ...unchecked(types, checked.types)];
   expect(missing, "Say in this file which events each of these commits, or comes from").toEqual([]);
 });

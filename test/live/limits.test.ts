@@ -24,8 +24,9 @@ test.concurrent.for(["webapp", "cookie"])(
     const { slug, visitors, everyWay, open, files } = await setScene({ stack, afterwards: onTestFinished });
     const answering = await listenOn(everyWay(who), FILE_CHANGES, { slug });
     const silent = await readySocket(visitors[who]);
+    silent.isSilent = true;
     silent.start("1", FILE_CHANGES, { variables: { slug }, extensions: { resume: true } });
-    expect(await silent.ended(10_000)).toEqual({ code: 1013, reason: expect.stringContaining("ping") });
+    expect(await silent.ended()).toEqual({ code: 1013, reason: expect.stringContaining("ping") });
     expect(silent.ofType("ping")).toHaveLength(1);
 
     await files.write("missed", "x");

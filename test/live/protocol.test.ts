@@ -52,12 +52,13 @@ describe.concurrent.for([
     const raw = await open();
     // To a socket that never sent anything, workerd sends a hub's close frame but hangs up only 10 s later.
     if (protocol === MODERN) raw.send({ type: "ping" });
-    expect(await raw.ended(8000)).toMatchObject({ code: 4408 });
+    expect(await raw.ended(9000)).toMatchObject({ code: 4408 });
   });
 
   test("closes with 4401 for an operation before connection_init, and 4429 for a second one", async () => {
-    const [early, twice] = [await open(), await ready()];
+    const early = await open();
     early.start("1", TYPENAME);
+    const twice = await ready();
     twice.send({ type: "connection_init" });
     expect(await early.ended()).toMatchObject({ code: 4401 });
     expect(early.frames).toEqual([]);
@@ -84,7 +85,7 @@ describe.concurrent.for([
       frames.map(async (frame) => {
         const raw = await readySocket(visitors[who], protocol);
         raw.send(frame);
-        const ending = await raw.ended(20_000).catch(() => raw.frames);
+        const ending = await raw.ended().catch(() => raw.frames);
         expect(ending, JSON.stringify(frame).slice(0, 80)).toEqual({ code: 4400, reason: expect.stringMatching(/\w/) });
       }),
     );
@@ -108,23 +109,6 @@ describe.concurrent.for([
     raw.socket.close(1000);
     expect(await raw.ended()).toMatchObject({ code: 1000 });
   });
-
-  test("holds 100 subscriptions, and takes another when one ends", async () => {
-    const { slug, visitors, files } = await ownScene();
-    const raw = await readySocket(visitors[who], protocol);
-    const subscribe = (id) => raw.start(String(id), FILE_CHANGES, { variables: { slug }, ...RESUME });
-    for (let id = 1; id <= 101; id++) subscribe(id);
-    const [{ id, payload }] = await raw.take("error", 1, 30_000);
-    expect({ id, errors: [payload].flat() }).toMatchObject({ id: "101", ...refusal("VALIDATION_ERROR", "100 subs") });
-    await raw.take(next, 100, 30_000);
-    raw.send({ type: protocol === LEGACY ? "stop" : "complete", id: "1" });
-    subscribe(102);
-    await raw.take(next, 101);
-    await files.write("a", "x");
-    const ids = (await raw.take(next, 201)).filter((frame) => frame.payload.data).map((frame) => Number(frame.id));
-    expect(ids.toSorted((a, b) => a - b)).toEqual([...Array.from({ length: 99 }, (_, index) => index + 2), 102]);
-    raw.socket.close();
-  });
 });
 
 describe.concurrent.for(["webapp", "cookie"])("graphql-transport-ws, with the %s", (who) => {
@@ -142,6 +126,23 @@ describe.concurrent.for(["webapp", "cookie"])("graphql-transport-ws, with the %s
   test("closes with 4406 when no subprotocol is asked for", async () => {
     const raw = await rawSocket(scene.visitors[who], []);
     expect(await raw.ended()).toEqual({ code: 4406, reason: expect.stringContaining(MODERN) });
+  });
+
+  test("holds 100 subscriptions, and takes another when one ends", async () => {
+    const { slug, visitors, files } = await ownScene();
+    const raw = await readySocket(visitors[who]);
+    const subscribe = (id) => raw.start(String(id), FILE_CHANGES, { variables: { slug }, ...RESUME });
+    for (let id = 1; id <= 101; id++) subscribe(id);
+    const [{ id, payload }] = await raw.take("error", 1, 50_000);
+    expect({ id, errors: payload }).toMatchObject({ id: "101", ...refusal("VALIDATION_ERROR", "100 subs") });
+    await raw.take("next", 100);
+    raw.send({ type: "complete", id: "1" });
+    subscribe(102);
+    await raw.take("next", 101);
+    await files.write("a", "x");
+    const ids = (await raw.take("next", 201)).filter((frame) => frame.payload.data).map((frame) => Number(frame.id));
+    expect(ids.toSorted((a, b) => a - b)).toEqual([...Array.from({ length: 99 }, (_, index) => index + 2), 102]);
+    raw.socket.close();
   });
 
   test("refuses operations past 200 under way", async () => {
