@@ -295,7 +295,8 @@ test("the tests above cover every mutation and every type of event", async () =>
     mutations: __type(name: "Mutation") { names: fields(includeDeprecated: true) { name } }
     types: __type(name: "SystemEventType") { names: enumValues { name } }
   }`);
-  const unchecked = ({ names }, seen) => names.map(({ name }) => name).filter((name) => !seen.has(name) && !ON_NODES.includes(name));
+  const unchecked = ({ names }, seen) =>
+    names.map(({ name }) => name).filter((name) => !seen.has(name) && !ON_NODES.includes(name));
   const missing = [...unchecked(mutations, checked.mutations), ...unchecked(types, checked.types)];
   expect(missing, "Say in this file which events each of these commits, or comes from").toEqual([]);
 });
