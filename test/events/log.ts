@@ -12,7 +12,9 @@ export async function recorded(act: () => Promise<unknown>, { sql } = shared) {
     from events where id > $1 order by id`,
     [last],
   );
-  return { result, events };
+  // On a shared stack, the scheduler may be at work on what an earlier file left.
+  const isStray = ({ type, actor }) => sql === shared.sql && /^(PIPELINE_RUN|APP|NODE)_/.test(type) && !actor.userId;
+  return { result, events: events.filter((event) => !isStray(event)) };
 }
 
 /** The mutations and event types of on-nodes.test.ts, which needs a stack of its own. mutations.test.ts has the rest. */
