@@ -3,6 +3,8 @@ import { Docker } from "./docker/client.ts";
 import type { DockerTerm } from "./docker/containers.ts";
 import { Engine } from "./docker/engine.ts";
 import { messageOf } from "./log.ts";
+import { DockerRunner } from "./runs/docker-runner.ts";
+import { RunWorker } from "./runs/worker.ts";
 import { type Settings, SetupError } from "./settings.ts";
 import type { Workers } from "./worker.ts";
 
@@ -10,6 +12,7 @@ import type { Workers } from "./worker.ts";
 export async function dockerWorkers(
   settings: Settings,
   platformUrlOn: DockerTerm["platformUrlOn"] = async () => settings.containerUrl,
+  platformAliases: string[] = [],
 ): Promise<Workers> {
   if (settings.isDockerEnabled === false) {
     throw new SetupError("The agent needs Docker. Set APPSERVER_DOCKER_ENABLED to true, or leave it out.");
@@ -22,8 +25,9 @@ export async function dockerWorkers(
     runner: "docker",
     memoryMb: Math.floor(MemTotal / 2 ** 20),
     start(held) {
-      const term: DockerTerm = { ...held, docker: new Docker(engine, held.signal), cpus: NCPU, platformUrlOn };
-      return [new AppWorker(term)];
+      const docker = new Docker(engine, held.signal);
+      const term: DockerTerm = { ...held, docker, cpus: NCPU, platformUrlOn, platformAliases };
+      return [new AppWorker(term), new RunWorker(term, new DockerRunner(term))];
     },
     problem: () => engine.ping().then(() => undefined, messageOf),
   };

@@ -47,7 +47,7 @@ export interface Container {
   Name: string;
   Created: string;
   Image: string;
-  Config: { Labels: Labels | null };
+  Config: { Labels: Labels | null; Env: string[] | null; Entrypoint: string[] | null };
   State: {
     Status: ContainerStatus;
     Running: boolean;
@@ -64,12 +64,15 @@ export interface Image {
   Id: string;
   RepoTags: string[] | null;
   RepoDigests: string[] | null;
+  /** Not in a list. */
+  Config?: { User?: string } | null;
 }
 
 export interface Network {
   Id: string;
   Name: string;
   Labels: Labels | null;
+  Options: Record<string, string> | null;
   IPAM: { Config: { Subnet?: string; Gateway?: string }[] | null };
 }
 

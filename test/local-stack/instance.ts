@@ -70,9 +70,12 @@ export function processTree(pid: number) {
 
 /** A copy of the project that a test may change, with this clone's packages and builds. */
 export function copyProject(root = temporaryFolder()): string {
-  for (const name of globSync(["{src,workers,migrations,examples,.wrangler/bundles}", "*.{json,toml}"], {
-    cwd: PROJECT_ROOT,
-  })) {
+  for (const name of globSync(
+    ["{src,workers,orchestrator-agent,migrations,examples,.wrangler/bundles}", "*.{json,toml}"],
+    {
+      cwd: PROJECT_ROOT,
+    },
+  )) {
     cpSync(join(PROJECT_ROOT, name), join(root, name), { recursive: true });
   }
   symlinkSync(join(PROJECT_ROOT, "node_modules"), join(root, "node_modules"));

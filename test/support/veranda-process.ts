@@ -6,7 +6,9 @@ import { PROJECT_ROOT } from "../../src/cli/project.ts";
 
 /** The test's environment, less what Veranda or npm would read from it. */
 export function plainEnv(): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(VERANDA_|PORT$|npm_)/.test(name)));
+  return Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^(VERANDA_|APPSERVER_|PORT$|npm_)/.test(name)),
+  );
 }
 
 /** Runs a command in a process group of its own, which is stopped when the test ends. */

@@ -1,4 +1,5 @@
 // Totals one year of the synthetic clinic figures by district, and saves the result as a dataset version.
+// Veranda sets the HEXA_* variables for a run. To try it by hand:
 //
 //   HEXA_SERVER_URL=http://localhost:8787 HEXA_TOKEN=<workspace token> HEXA_WORKSPACE=demo \
 //     HEXA_CONFIG='{"year":2025}' node pipeline.mjs
@@ -24,6 +25,19 @@ async function graphql(query, variables) {
   if (result.success === false) throw new Error(`${field} failed: ${result.message ?? result.errors.join(", ")}`);
   return result;
 }
+
+/** Only a run has somewhere to report to. */
+async function report(field, type, input) {
+  if (!process.env.HEXA_RUN_ID) return;
+  await graphql(`mutation ($input: ${type}!) { ${field}(input: $input) { success errors } }`, { input });
+}
+
+async function say(message, priority = "INFO") {
+  console.log(message);
+  await report("logPipelineMessage", "LogPipelineMessageInput", { message, priority });
+}
+
+const progress = (percent) => report("updatePipelineProgress", "UpdatePipelineProgressInput", { percent });
 
 async function readRows(slug) {
   const { content } = await graphql(
@@ -67,20 +81,40 @@ async function findOrCreateDataset(slug) {
   return dataset.id;
 }
 
+async function saveVersion(slug, name, uri, content) {
+  await graphql(
+    "mutation ($input: CreateDatasetVersionInput!) { createDatasetVersion(input: $input) { success errors message } }",
+    { input: { datasetId: await findOrCreateDataset(slug), name, files: [{ uri, contentType: "text/csv", content }] } },
+  );
+}
+
+async function saveOutput(workspaceSlug, filePath, content) {
+  await graphql(
+    "mutation ($input: WriteFileContentInput!) { writeFileContent(input: $input) { success errors message } }",
+    { input: { workspaceSlug, filePath, content, overwrite: true } },
+  );
+  await report("addPipelineOutput", "AddPipelineOutputInput", { type: "file", uri: filePath });
+}
+
 async function main() {
   const slug = setting("HEXA_WORKSPACE");
   const { year = 2025 } = JSON.parse(process.env.HEXA_CONFIG ?? "{}");
-  const content = summarise(await readRows(slug), year);
+  const rows = await readRows(slug);
+  await say(`Read ${rows.length} rows of ${SOURCE}.`);
+  await progress(30);
+
+  const content = summarise(rows, year);
+  await saveOutput(slug, `summaries/districts-${year}.csv`, content);
+  await say(`Totalled ${year} by district.`);
+  await progress(70);
+
   const name = `${year}, run at ${new Date().toISOString()}`;
-  const files = [{ uri: `districts-${year}.csv`, contentType: "text/csv", content }];
-  await graphql(
-    "mutation ($input: CreateDatasetVersionInput!) { createDatasetVersion(input: $input) { success errors message } }",
-    { input: { datasetId: await findOrCreateDataset(slug), name, files } },
-  );
-  console.log(`Saved version "${name}" of "${DATASET}".`);
+  await saveVersion(slug, name, `districts-${year}.csv`, content);
+  await say(`Saved version "${name}" of "${DATASET}".`);
+  await progress(100);
 }
 
-main().catch((error) => {
-  console.error(error.message);
+main().catch(async (error) => {
   process.exitCode = 1;
+  await say(error.message, "ERROR").catch(() => {});
 });

@@ -5,6 +5,7 @@ export interface Banner {
   dataDir: string;
   demoUrl?: string;
   email?: string;
+  usesDocker: boolean;
   /** What this start did about the admin's password. One from the environment is never printed. */
   password?: keyof typeof PASSWORD_NOTES | { random: string };
 }
@@ -14,13 +15,16 @@ const PASSWORD_NOTES = {
   kept: "as before: VERANDA_ADMIN_PASSWORD counts only on a first start or a reset",
 };
 
-export function banner({ consoleUrl, dataDir, demoUrl, email, password }: Banner): string {
+export function banner({ consoleUrl, dataDir, demoUrl, email, password, usesDocker }: Banner): string {
   const rows = {
     Console: consoleUrl,
     "Demo app": demoUrl,
     Email: email,
     Password: typeof password === "string" ? PASSWORD_NOTES[password] : password?.random,
     Data: dataDir,
+    Runs: usesDocker
+      ? "pipelines and apps run in Docker containers"
+      : "pipelines run as processes, with this user's rights. For containers and apps: APPSERVER_DOCKER_ENABLED=true",
   };
   const lines = Object.entries(rows).flatMap(([label, value]) =>
     value ? [`  ${`${label}:`.padEnd(10)} ${printable(value)}`] : [],

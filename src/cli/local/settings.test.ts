@@ -5,7 +5,14 @@ import { readSettings } from "./settings.ts";
 
 test("an empty variable counts as unset", () => {
   const empty = { PORT: "", VERANDA_DATA_DIR: "", VERANDA_ADMIN_PASSWORD: "", VERANDA_PLAYGROUND: "" };
-  expect(readSettings(empty)).toEqual({ port: 8787, dataDir: resolve(PROJECT_ROOT, ".veranda"), admin: {}, vars: {} });
+  expect(readSettings(empty)).toEqual({
+    port: 8787,
+    dataDir: resolve(PROJECT_ROOT, ".veranda"),
+    admin: {},
+    vars: {},
+    usesDocker: false,
+    agentEnv: { ...empty, APPSERVER_DOCKER_ENABLED: "false" },
+  });
 });
 
 test("passes the Worker its two settings and nothing else", () => {
@@ -17,6 +24,7 @@ test.each([
   ...["http", "0", "-1", "65536", "80.5", "8787 ", "0x50", "1e3"].map((value) => ["PORT", value]),
   ...["admin", "a b@example.org", "a@"].map((value) => ["VERANDA_ADMIN_EMAIL", value]),
   ["VERANDA_PLAYGROUND", "maybe"],
+  ["APPSERVER_DOCKER_ENABLED", "yes"],
   ["VERANDA_WEBAPP_REQUESTS_PER_MINUTE", "0"],
   ["VERANDA_WEBAPP_REQUESTS_PER_MINUTE", "many"],
 ])("refuses %s=%j, with the fix", (name, value) => {

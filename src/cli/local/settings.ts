@@ -12,6 +12,9 @@ export interface Settings {
   admin: Partial<SignIn>;
   /** Passed to the API Worker. */
   vars: Record<string, string>;
+  usesDocker: boolean;
+  /** The agent checks its own settings, and forwards some variables to apps. */
+  agentEnv: NodeJS.ProcessEnv;
 }
 
 const isWhole = (text: string, max: number) => /^[1-9]\d*$/.test(text) && Number(text) <= max;
@@ -22,6 +25,7 @@ const RULES: Record<string, [accepts: (text: string) => boolean, fix: string]> =
     (text) => v.is(v.pipe(v.string(), v.rfcEmail(), v.maxLength(254)), text),
     "an address such as admin@example.org",
   ],
+  APPSERVER_DOCKER_ENABLED: [(text) => /^(true|false)$/i.test(text), "true or false"],
   VERANDA_PLAYGROUND: [(text) => /^(true|false)$/i.test(text), "true or false"],
   VERANDA_WEBAPP_REQUESTS_PER_MINUTE: [(text) => isWhole(text, 1e9), "a whole number from 1 to 1000000000"],
   VERANDA_SOCKETS_PER_WORKSPACE: [(text) => isWhole(text, 32_768), "a whole number from 1 to 32768"],
@@ -50,7 +54,10 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     "VERANDA_PING_SECONDS",
     "VERANDA_NODE_LOST_SECONDS",
   ];
+  const usesDocker = env.APPSERVER_DOCKER_ENABLED?.toLowerCase() === "true";
   return {
+    usesDocker,
+    agentEnv: { ...env, APPSERVER_DOCKER_ENABLED: String(usesDocker) },
     port: Number(env.PORT || DEFAULT_PORT),
     dataDir: dataFolder(env),
     admin: { email: env.VERANDA_ADMIN_EMAIL || undefined, password },

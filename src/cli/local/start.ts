@@ -5,6 +5,7 @@ import { whenOrphaned } from "../launcher/processes.js";
 import { readLocalConnection, writeLocalConnection } from "../local-connection.ts";
 import { printable } from "../terminal.ts";
 import { createFirstAdmin, findAdmin, resetAdminPassword } from "./admin.ts";
+import { startLocalAgent } from "./agent.ts";
 import { type Banner, banner } from "./banner.ts";
 import { claimFolder } from "./claim-folder.ts";
 import { createDemo } from "./demo.ts";
@@ -31,12 +32,16 @@ export async function start(flags: StartFlags): Promise<void> {
     const sources = flags.watch && (await firstGoodBuild(join(dataDir, "assets"), signal));
 
     let news: Banner | undefined;
+    const agent = running.use(new AsyncDisposableStack());
     const prepare = async (stack: Stack) => {
+      // First, since a failure after the accounts are ready would lose a password that is shown only once.
+      agent.use(await startLocalAgent({ stack, dataDir, env: settings.agentEnv, warn: console.error }));
       news = await prepareAccounts(stack, settings, flags);
       signal.throwIfAborted();
     };
     const stack = await startStack({ dataDir, port, vars, signal, prepare, onLog: showLog });
     running.defer(stack.stop);
+    running.use(agent.move());
     // No await from here to the banner: whoever sees /health answer can also read the password.
     folder.markReady();
     if (news) console.log(banner(news));
@@ -64,6 +69,7 @@ async function prepareAccounts(stack: Stack, settings: Settings, flags: StartFla
     consoleUrl,
     dataDir,
     demoUrl: demo?.url,
+    usesDocker: settings.usesDocker,
     email: signIn?.email ?? (await findAdmin(databaseUrl)),
     password: admin.password ? (signIn ? "given" : "kept") : signIn && { random: signIn.password },
   };
