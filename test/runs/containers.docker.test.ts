@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { mutate } from "../files/support.ts";
 import { busyboxImage, containersWith, docker, imageName, inspect, nodeImage, push } from "../support/docker.ts";
 import { eventually } from "../support/index.ts";
@@ -22,10 +22,7 @@ beforeAll(async () => {
   env.APPSERVER_DOCKER_NETWORK_NAME = NETWORK;
   await docker("network", "create", NETWORK);
   world = await startWorld(env, STACK_SETTINGS);
-});
-afterAll(async () => {
-  await world?.stop();
-  await docker("network", "rm", NETWORK, `${NETWORK}-runs`);
+  return () => world.stop().then(() => docker("network", "rm", NETWORK, `${NETWORK}-runs`));
 });
 
 const containerOf = async ({ id }) => (await containersWith(`veranda.run=${id}`))[0];

@@ -1,7 +1,7 @@
 import { execFile, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { chmodSync, cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
@@ -48,7 +48,7 @@ async function importImage({ name = imageName(), files = {}, changes = [] }: Ima
     for (const path of ["bin", "tmp"]) mkdirSync(join(root, path), { recursive: true });
     chmodSync(join(root, "tmp"), 0o1777);
     for (const [from, to] of [[required("TEST_BUSYBOX"), "bin/busybox"], ...programs]) {
-      cpSync(from, join(root, to), { dereference: true });
+      cpSync(realpathSync(from), join(root, to));
     }
     for (const applet of (await run(required("TEST_BUSYBOX"), ["--list"])).stdout.trim().split("\n")) {
       if (applet !== "busybox") symlinkSync("busybox", join(root, "bin", applet));
