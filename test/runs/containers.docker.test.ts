@@ -1,4 +1,6 @@
 import { execFile } from "node:child_process";
+import { once } from "node:events";
+import { get } from "node:http";
 import { promisify } from "node:util";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { mutate } from "../files/support.ts";
@@ -22,7 +24,12 @@ beforeAll(async () => {
   env.APPSERVER_DOCKER_NETWORK_NAME = NETWORK;
   await docker("network", "create", NETWORK);
   world = await startWorld(env, STACK_SETTINGS);
-  return () => world.stop().then(() => docker("network", "rm", NETWORK, `${NETWORK}-runs`));
+  return async () => {
+    await world.stop();
+    const left = await docker("ps", "-aq", "--filter", `network=${NETWORK}-runs`);
+    if (left) await docker("rm", "-f", ...left.split("\n"));
+    await docker("network", "rm", NETWORK, `${NETWORK}-runs`);
+  };
 });
 
 const containerOf = async ({ id }) => (await containersWith(`veranda.run=${id}`))[0];
@@ -151,7 +158,8 @@ test("a second stack on the engine leaves this one's run alone, and neither list
   const { stdout } = await promisify(execFile)("ss", ["-Hltn", `sport = :${port}`]);
   const expected = ["127.0.0.1", await gateway(NETWORK), await gateway(`${NETWORK}-runs`)];
   expect(stdout.match(/\S+(?=:\d+ )/g).sort()).toEqual(expected.sort());
-  await expect(fetch(`${url}/health`).then(({ status }) => status)).resolves.toBe(200);
+  const outsider = get(`${url}/health`, { localAddress: "127.0.0.1" });
+  await expect(once(outsider, "response"), "from outside the network").rejects.toMatchObject({ code: "ECONNRESET" });
 
   await release(run);
   expect((await run.ended()).status).toBe("success");

@@ -4,7 +4,7 @@ import { join, relative } from "node:path";
 import { busyboxImage } from "../support/docker.ts";
 
 const DESCRIBE = `
-import encodings.idna, json, os, sys, sysconfig, urllib.request
+import encodings.idna, json, os, signal, sys, sysconfig, urllib.request
 files = [getattr(module, "__file__", None) for module in list(sys.modules.values())]
 print(json.dumps([os.path.realpath(sys.executable), sysconfig.get_path("stdlib"), [file for file in files if file]]))`;
 

@@ -1,6 +1,9 @@
-import { existsSync } from "node:fs";
+import { cpSync, existsSync, renameSync } from "node:fs";
+import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { identify } from "../../src/cli/launcher/processes.js";
+import { localNodeToken } from "../../src/cli/local/local-node.ts";
+import { temporaryFolder } from "../support/folders.ts";
 import { eventually } from "../support/index.ts";
 import { AGENT_SETTINGS, behavesAsARunner, STACK_SETTINGS } from "./behaviour.ts";
 import { script, startWorld, WAIT_MS } from "./support.ts";
@@ -37,4 +40,20 @@ test("a run ends with an agent that is killed, and the next agent fails it rathe
   expect(ended.said.match(/holding/g)).toHaveLength(1);
   expect(world.agent.warnings).toEqual([expect.stringContaining("being started again")]);
   expect((await (await world.start(script(""))).ended()).status).toBe("success");
+});
+
+test("a data folder keeps its node when it moves, and gets a new one if it had none, is a copy, or was revoked", async () => {
+  const tokenOf = (folder) => localNodeToken(world.stack.databaseUrl, folder);
+  const original = temporaryFolder();
+  const [moved, copy] = ["moved", "copy"].map((name) => join(temporaryFolder(), name));
+  const token = await tokenOf(original);
+  expect(await tokenOf(original)).toBe(token);
+  renameSync(original, moved);
+  expect(await tokenOf(moved)).toBe(token);
+  cpSync(moved, copy, { recursive: true });
+  const ofCopy = await tokenOf(copy);
+
+  const revoke = "mutation ($id: UUID!) { revokeNode(input: { id: $id }) { success } }";
+  await (await world.stack.admin()).gql(revoke, { id: token.split("_")[1] });
+  expect(new Set([world.agent.token, token, ofCopy, await tokenOf(moved)]).size).toBe(4);
 });
