@@ -83,7 +83,10 @@ export function readSettings(env: Environment) {
     isDockerEnabled: optional("APPSERVER_DOCKER_ENABLED", Flag),
     dockerHost: read(
       "DOCKER_HOST",
-      matching(/^(unix:\/\/\/.|tcp:\/\/[^/])/, "must be unix:///path or tcp://host:port"),
+      matching(
+        /^(unix:\/\/\/.+|tcp:\/\/([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?\/?)$/,
+        "must be unix:///path or tcp://host:port",
+      ),
       `unix://${socket}`,
     ),
     /** A folder with ca.pem, cert.pem and key.pem, for an engine behind TLS. */

@@ -20,7 +20,7 @@ export class Bell {
 
   /** Until it rings, `ms` pass, or `signal` aborts. */
   async wait(signal: AbortSignal, ms = Number.POSITIVE_INFINITY): Promise<void> {
-    if (!this.#hasRung && !signal.aborted) {
+    if (!this.#hasRung && !signal.aborted && ms > 0) {
       const { promise, resolve } = Promise.withResolvers<void>();
       const wake = () => resolve();
       const timer = Number.isFinite(ms) ? globalThis.setTimeout(wake, ms) : undefined;
