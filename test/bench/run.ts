@@ -1,10 +1,11 @@
 import { cpus } from "node:os";
+import { agent } from "./agent.ts";
 import { api } from "./api.ts";
 import { bundleSize } from "./bundle-size.ts";
 import { memory } from "./memory.ts";
 import { pages } from "./pages.ts";
 
-const SUITES = { pages, api, memory, bundle: bundleSize };
+const SUITES = { pages, api, memory, bundle: bundleSize, agent };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 const unknown = chosen.find((name) => !Object.hasOwn(SUITES, name));
