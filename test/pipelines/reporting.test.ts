@@ -51,6 +51,18 @@ test("a run reports to itself alone, and the default audit log stays free of it"
   expect(reported.flatMap((each) => each.changedFields)).toEqual(["messages", "progress", "outputs", "outputs"]);
 });
 
+test("a run's token is masked in what viewers read", async () => {
+  const own = await runningIn(workspace);
+  await say(own, `HEXA_TOKEN=${own.token} is set`);
+  await output(own, "link", `https://example.org/?t=${own.token}`);
+  expect(
+    await readRun(workspace.viewer, own.id, "messages { message } outputs { ... on GenericOutput { uri } }"),
+  ).toEqual({
+    messages: [{ message: "HEXA_TOKEN=*** is set" }],
+    outputs: [{ uri: "https://example.org/?t=***" }],
+  });
+});
+
 test("people cannot report", async () => {
   for (const client of [workspace.admin, workspace.viewer, workspace.outsider]) {
     const results = await Promise.all([say(client, "a"), advance(client, 1), output(client, "a", "b"), beat(client)]);

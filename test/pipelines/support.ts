@@ -1,4 +1,4 @@
-import { hash } from "node:crypto";
+import { hash, randomBytes } from "node:crypto";
 import { zipSync } from "fflate";
 import { mutate } from "../files/support.ts";
 import { sql, withToken } from "../support/index.ts";
@@ -46,7 +46,7 @@ export function zipOf(files) {
 
 /** Starts a run as a node's claim would, for tests on the shared stack, which has no node. */
 export async function startByHand(id: string) {
-  const token = `vrr_${crypto.randomUUID()}`;
+  const token = `vrr_${randomBytes(32).toString("base64url")}`;
   const start = "update pipeline_runs set status = 'running', started_at = now(), token_hash = $2 where id = $1";
   await sql(start, [id, hash("sha256", token)]);
   return Object.assign(withToken(token), { id, token });

@@ -13,6 +13,7 @@ import { findObject } from "../files/objects.ts";
 import { commitChange } from "../workspaces/changes.ts";
 import { aboutRun } from "./events.ts";
 import { quote } from "./parameter-values.ts";
+import { maskTokens } from "./run-caller.ts";
 import { type PipelineRun, pipelineRuns, runMessages, runOutputs } from "./tables.ts";
 
 // What a running pipeline says about itself, with its own token.
@@ -64,7 +65,7 @@ export async function logMessage(ctx: Context, { message, priority }: LogPipelin
   await report(ctx, run, {
     field: "messages",
     checks: [refuseIf(ctx, isFull, pastLimit(`${full} ${fix}`))],
-    write: ctx.db.insert(runMessages).values({ runId: run.id, priority, message }),
+    write: ctx.db.insert(runMessages).values({ runId: run.id, priority, message: maskTokens(message) }),
   });
 }
 
@@ -98,7 +99,7 @@ export async function addOutput(ctx: Context, input: AddPipelineOutputInput): Pr
   }
   const type = cleanName(input.type, "The output's type");
   const name = input.name?.trim() ? cleanName(input.name, "The output's name") : null;
-  const uri = type === "file" ? await fileKey(ctx, input.uri) : input.uri;
+  const uri = type === "file" ? await fileKey(ctx, input.uri) : maskTokens(input.uri);
   const isOwn = eq(runOutputs.runId, run.id);
   const isSame = and(isOwn, eq(runOutputs.type, type), eq(runOutputs.uri, uri));
   const isNew = notExists(ctx.db.select().from(runOutputs).where(isSame));

@@ -10,6 +10,11 @@ import { pipelineRuns, pipelineVersions } from "./tables.ts";
 
 export const RUN_TOKEN_PREFIX = "vrr_";
 
+const TOKENS = new RegExp(`${RUN_TOKEN_PREFIX}[\\w-]{43}`, "g");
+
+/** For text that a run hands to viewers, who may not write what its token may. */
+export const maskTokens = (text: string): string => text.replace(TOKENS, "***");
+
 const runByHash = prepared((db) =>
   db
     .select({
