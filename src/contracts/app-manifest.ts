@@ -4,6 +4,7 @@ import {
   distinct,
   type FieldProblem,
   flag,
+  folded,
   isRecord,
   lenientObject,
   listOf,
@@ -118,21 +119,22 @@ export const AppManifest = lenientObject({
 
 export type AppManifest = v.InferOutput<typeof AppManifest>;
 
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text.trim());
-  } catch {
-    return text;
-  }
+/** Counted before any is compiled, since compiling one can take a millisecond for each character. */
+function patternCharacters(value: unknown, name = ""): number {
+  if (typeof value === "string") return /^(pattern|regex)$/.test(folded(name)) ? value.length : 0;
+  if (typeof value !== "object" || value === null) return 0;
+  return Object.entries(value).reduce((sum, [key, item]) => sum + patternCharacters(item, key), 0);
 }
 
-/** The manifest with its defaults filled in, or one problem for each field at fault. It may be given as JSON text. */
+/** The manifest with its defaults filled in, or one problem for each field at fault. */
 export function readAppManifest(given: unknown): AppManifest | FieldProblem[] {
   if (jsonBytes(given) > LIMITS.appManifestBytes) {
     return [{ field: "manifest", message: `is over ${formatBytes(LIMITS.appManifestBytes)}` }];
   }
-  const input = typeof given === "string" ? parsed(given) : given;
-  const { success, output, issues } = v.safeParse(AppManifest, input, { abortPipeEarly: true });
+  if (patternCharacters(given) > LIMITS.appPatternCharacters) {
+    return [{ field: "settings", message: `hold patterns of over ${LIMITS.appPatternCharacters} characters in all` }];
+  }
+  const { success, output, issues } = v.safeParse(AppManifest, given, { abortPipeEarly: true });
   return success
     ? output
     : issues.map((issue) => ({ field: v.getDotPath(issue) ?? "manifest", message: issue.message }));

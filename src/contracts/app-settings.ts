@@ -103,6 +103,8 @@ function ruleProblem(value: unknown, rules: Rules, pattern: RE2JS | undefined): 
   return problem ?? (pattern?.test(value) === false ? `must match ${rules.pattern}` : undefined);
 }
 
+const ESCAPED_NUL = /(?<!\\)(\\\\)*\\u0000/;
+
 export const jsonBytes = (value: unknown): number => new TextEncoder().encode(JSON.stringify(value)).length;
 
 /** Why the value will not do, as the end of a sentence about the setting. It never quotes the value. */
@@ -112,6 +114,7 @@ export function valueProblem({ type, required, validation }: SettingDefinition, 
   if (isList ? !Array.isArray(value) : !fits(value)) return `must be ${isList ? `a list, each item ${noun}` : noun}`;
   if (required && value === "") return "must not be empty";
   if (jsonBytes(value) > LIMITS.appSettingsBytes) return `is over ${formatBytes(LIMITS.appSettingsBytes)}`;
+  if (ESCAPED_NUL.test(JSON.stringify(value))) return "must not hold the NUL character (U+0000)";
   const pattern = validation.pattern === undefined ? undefined : compile(validation.pattern);
   if (!isList) return ruleProblem(value, validation, pattern);
 
@@ -140,7 +143,20 @@ function definitionProblem(definition: SettingDefinition): [path: string, messag
   return badDefault === undefined ? undefined : ["default", badDefault];
 }
 
+const RULE = /^((min|max)(_?length|_?items)?|pattern|enum|options)$/i;
+
+/** A rule that is written beside `validation` counts as if it were inside. */
+function withRulesInside(given: unknown): unknown {
+  if (!isRecord(given)) return given;
+  const outside = Object.entries(given).filter(([name]) => RULE.test(name));
+  const inside = given.validation ?? {};
+  if (outside.length === 0 || !isRecord(inside)) return given;
+  return { ...given, validation: { ...Object.fromEntries(outside), ...inside } };
+}
+
 export const SettingDefinition = v.pipe(
+  v.unknown(),
+  v.transform(withRulesInside),
   Shape,
   v.rawTransform(({ dataset: { value }, addIssue }): SettingDefinition => {
     const required = value.required || value.type.endsWith("!") || value.validation.required === true;

@@ -12,7 +12,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-const folded = (name: string): string => name.toLowerCase().replace(/[-_]/g, "");
+export const folded = (name: string): string => name.toLowerCase().replace(/[-_]/g, "");
 
 /**
  * An object whose property names may be in any letter case, with or without "_" and "-". Null counts as absent.

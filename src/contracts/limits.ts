@@ -72,6 +72,7 @@ export const LIMITS = {
   appVolumes: 20,
   /** All of an app's values together. */
   appSettingsBytes: 64 * KiB,
+  appPatternCharacters: 2000,
   settingPatternLength: 500,
   settingPatternSteps: 1000,
 

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { afterAll, afterEach, beforeAll } from "vitest";
+import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { AGENT_PATHS } from "../../src/contracts/agent.ts";
 import { onlineNode } from "../nodes/stand-in.ts";
 import { type Client, eventually, startOwnStack } from "../support/index.ts";
@@ -62,7 +62,7 @@ async function appNode(stack, facts) {
     eventually(async () => {
       const found = await entry(name);
       return (id ? found?.deployment.id === id : found?.deployment.digest === null) && found;
-    });
+    }, 15_000);
   return {
     ...agent,
     report,
@@ -78,12 +78,20 @@ async function appNode(stack, facts) {
 }
 
 /** One stack for a file. Each test starts with no node and no app. */
-export function useAppStack(settings = {}) {
+export function useAppStack({ settings = {}, isListening = false } = {}) {
+  const listeners = [];
   const world = {
     stack: undefined as Awaited<ReturnType<typeof startOwnStack>>,
     admin: undefined as Client,
     apps: undefined as ReturnType<typeof appsOf>,
-    addNode: (facts = {}) => appNode(world.stack, facts),
+    async addNode(facts = {}) {
+      const node = await appNode(world.stack, facts);
+      const goSilent = isListening ? node.listen() : () => {};
+      listeners.push(goSilent);
+      return { ...node, goSilent };
+    },
+    says: (name: string, message: RegExp) =>
+      eventually(async () => expect((await world.apps.deployment(name)).message).toMatch(message), 15_000),
     async changeNode(field: "drainNode" | "revokeNode", { id }) {
       await world.admin.gql(`mutation ($id: UUID!) { ${field}(input: { id: $id }) { success } }`, { id });
     },
@@ -94,6 +102,7 @@ export function useAppStack(settings = {}) {
     world.apps = appsOf(world.admin);
   });
   afterEach(async () => {
+    for (const stop of listeners.splice(0)) stop();
     await world.stack.sql("update nodes set status = 'REVOKED'");
     await world.stack.sql("update apps set state = 'UNINSTALLED', removals = '[]', revision = revision + 1");
   });

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { and, desc, eq, exists, isNotNull, lt, sql } from "drizzle-orm";
+import { and, desc, eq, exists, isNotNull, lt, notInArray, sql } from "drizzle-orm";
 import { type AppManifest, needsOf, readAppManifest } from "../../contracts/app-manifest.ts";
 import { requireInstallationAdmin } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
@@ -71,15 +71,22 @@ export async function installApp(ctx: Context, name: string): Promise<Standing> 
   });
 }
 
+/** The installed apps that need this one, in their manifest or in an older version that still serves. */
+function dependentsOf({ db }: Context, name: string) {
+  const link = sql`${JSON.stringify({ dependencies: [{ name, optional: false }] })}::jsonb`;
+  const serving = and(eq(appDeployments.id, apps.previousId), notInArray(appDeployments.state, ["stopped", "failed"]));
+  return db
+    .select({ name: apps.name })
+    .from(apps)
+    .leftJoin(appDeployments, serving)
+    .where(sql`${apps.state} = 'INSTALLED' and (${apps.manifest} @> ${link} or ${appDeployments.manifest} @> ${link})`);
+}
+
 export function uninstallApp(ctx: Context, name: string, deleteVolumes: boolean): Promise<Standing> {
   return untilCurrent(async () => {
     const before = await requireApp(ctx, name);
     if (before.app.state !== "INSTALLED" && !(deleteVolumes && before.app.volumesNodeId)) return before;
-    const needsIt = sql`${apps.manifest} -> 'dependencies' @> ${JSON.stringify([{ name, optional: false }])}::jsonb`;
-    const dependents = ctx.db
-      .select({ name: apps.name })
-      .from(apps)
-      .where(and(eq(apps.state, "INSTALLED"), needsIt));
+    const dependents = dependentsOf(ctx, name);
     const names = (await dependents).map((each) => `"${each.name}"`).sort();
     if (names.length > 0) {
       const those = names.length > 1 ? "those apps" : "that app";

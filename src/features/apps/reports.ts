@@ -3,7 +3,7 @@ import { and, eq, sql } from "drizzle-orm";
 import { Hono } from "hono";
 import { AGENT_PATHS, type DeploymentReport, DeploymentReports, INSTANCE_HEADER } from "../../contracts/agent.ts";
 import type { Services } from "../../core/services.ts";
-import { type AgentEnv, readJson } from "../nodes/agent-routes.ts";
+import { type AgentEnv, atMailbox, readJson } from "../nodes/agent-routes.ts";
 import type { Step } from "./events.ts";
 import { vacate } from "./lifecycle.ts";
 import { afterReport, type Reporter } from "./progress.ts";
@@ -51,6 +51,8 @@ export const deploymentRoutes = new Hono<AgentEnv>().post(AGENT_PATHS.deployment
     digest: storable(report.digest),
     logs: storable(report.logs),
   }));
+  // An agent that another has replaced may still be sending what it saw before.
+  await atMailbox(c.var.services, c.req.raw, (mailbox, asker) => mailbox.check(asker));
   const reporter = { nodeId: c.var.node.id, instance: c.req.header(INSTANCE_HEADER) ?? null };
   await untilCurrent(() => takeReports(c.var.services, reporter, reports));
   return c.json({});
