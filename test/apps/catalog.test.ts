@@ -127,7 +127,7 @@ test("everything is closed to all but a signed-in installation admin", async () 
   const workspace = await createWorkspace();
   await workspace.addMember(root, "ADMIN");
   const { generateWorkspaceToken } = await root.gql(
-    'mutation ($slug: String!) { generateWorkspaceToken(input: { slug: $slug }) { token } }',
+    "mutation ($slug: String!) { generateWorkspaceToken(input: { slug: $slug }) { token } }",
     { slug: workspace.slug },
   );
   const queries = [
