@@ -12,8 +12,6 @@ export interface DockerTerm extends Term {
   cpus: number;
   /** The platform's address for the containers of this network. */
   platformUrlOn(network: Network): Promise<string>;
-  /** Hosts that no resolver knows, and that a run must find at that address. */
-  platformAliases: string[];
 }
 
 export type Kind = "app" | "run";

@@ -1,4 +1,3 @@
-import { isIP } from "node:net";
 import { packTar } from "modern-tar";
 import type { RunStart } from "../../src/contracts/agent.ts";
 import { parentFolders } from "../../src/contracts/paths.ts";
@@ -36,7 +35,6 @@ interface Launch {
 
 export function runSpec(term: DockerTerm, { run, start, image, platformUrl }: Launch): ContainerSpec {
   const isRoot = /^(root|0+)?(:|$)/.test(image.user);
-  const { hostname } = new URL(platformUrl);
   return {
     Image: image.id,
     // An entry point given here also drops the image's own, and its command.
@@ -51,7 +49,6 @@ export function runSpec(term: DockerTerm, { run, start, image, platformUrl }: La
       ...hostConfig(term, { network: runNetwork(term).Name, memoryMb: term.settings.runMemoryMb }),
       // As process 1, an interpreter would ignore SIGTERM.
       Init: true,
-      ExtraHosts: term.platformAliases.map((name) => `${name}:${isIP(hostname) ? hostname : "host-gateway"}`),
     },
   };
 }

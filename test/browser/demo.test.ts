@@ -77,7 +77,6 @@ test("an editor's note appears in a viewer's tab, and the viewer's run in the ed
   await viewers.getByRole("button", { name: "Start a run" }).click();
   await expectText(viewers, "#pipeline li", /Totals for 2024.*Test User.*queued/s);
   await expectText(editors, "#pipeline li", "Totals for 2024");
-  await expectText(viewers, "#waiting:visible", "Runs stay queued");
   await expectAccessible(viewers);
 });
 

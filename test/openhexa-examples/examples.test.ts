@@ -1,9 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { onDocker } from "../runs/images.ts";
+import { startAgentOf } from "../runs/support.ts";
 import { expectText, submitSignIn, useBrowser } from "../support/browser.ts";
-import { createWorkspace, publish, request } from "../support/index.ts";
+import { nodeImage } from "../support/docker.ts";
+import { admin, createWorkspace, publish, request } from "../support/index.ts";
 
 const folder = process.env.OPENHEXA_EXAMPLES;
 if (!folder) {
@@ -38,7 +41,8 @@ async function mutate(workspace, field: string, input: object, selection = "") {
 }
 
 async function createPipeline(workspace, name: string) {
-  const version = { files: [{ path: "pipeline.mjs", content: "" }], parameters: [{ code: "year", type: "int" }] };
+  const content = 'console.log(process.env.HEXA_CONFIG, "in", process.ppid === 1 ? "a container" : "a process");';
+  const version = { files: [{ path: "pipeline.mjs", content }], parameters: [{ code: "year", type: "int" }] };
   const input = { name, description: `About ${name}`, version };
   return (await mutate(workspace, "createPipeline", input, "pipeline { id }")).pipeline;
 }
@@ -62,20 +66,33 @@ test("2 lists the pipelines", async () => {
   expect((await page.locator("#list strong").allInnerTexts()).sort()).toEqual(["Export", "Import"]);
 });
 
-test("3 queues a run", async () => {
+const RUNNERS = {
+  "without Docker": async () => ({}),
+  ...(process.env.DOCKER_HOST && { "with Docker": async () => onDocker(await nodeImage({ name: "example-node:24" })) }),
+};
+if (!process.env.DOCKER_HOST) console.warn("!!! DOCKER_HOST is not set, so example 3 does not run with Docker.");
+
+test.each(Object.keys(RUNNERS))("3 runs a pipeline to success %s", { timeout: 120_000 }, async (runner) => {
+  const { consoleUrl, databaseUrl } = JSON.parse(process.env.VERANDA_TEST_STACK);
+  const agent = await startAgentOf({ port: Number(new URL(consoleUrl).port), databaseUrl }, await RUNNERS[runner]());
+  onTestFinished(async () => {
+    await agent.stop();
+    // Until it is lost, the node would still be given runs.
+    const revoke = "mutation ($id: UUID!) { revokeNode(input: { id: $id }) { success } }";
+    await (await admin()).gql(revoke, { id: agent.nodeId });
+  });
   const workspace = await createWorkspace();
   const { id } = await createPipeline(workspace, "Import");
   const page = await open(workspace, 3, ["PIPELINES_READ", "PIPELINES_RUN"]);
   await page.fill("#cfg", '{"year": 2025}');
   await page.click("#runBtn");
-  await expectText(page, "#status", "Status: queued");
+  await expectText(page, "#status", "Status: success");
   const { pipeline } = await workspace.editor.gql(
-    "query ($id: UUID!) { pipeline(id: $id) { runs { items { status config user { id } } } } }",
+    "query ($id: UUID!) { pipeline(id: $id) { runs { items { status logs user { id } } } } }",
     { id },
   );
-  expect(pipeline.runs.items).toEqual([
-    { status: "queued", config: { year: 2025 }, user: { id: workspace.editor.id } },
-  ]);
+  const logs = `{"year":2025} in ${runner === "with Docker" ? "a container" : "a process"}\n`;
+  expect(pipeline.runs.items).toEqual([{ status: "success", logs, user: { id: workspace.editor.id } }]);
 });
 
 test("4 shows a CSV's rows", async () => {

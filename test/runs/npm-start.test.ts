@@ -3,9 +3,12 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { identify } from "../../src/cli/launcher/processes.js";
 import { launch, PASSWORD, stackPid } from "../local-stack/instance.ts";
+import { expectAccessible, expectText, submitSignIn, useBrowser } from "../support/browser.ts";
 import { temporaryFolder } from "../support/folders.ts";
 import { eventually } from "../support/index.ts";
-import { runPipeline, script, startRun, WAIT_MS } from "./support.ts";
+import { followRun, script, startRun, WAIT_MS } from "./support.ts";
+
+const newPage = useBrowser();
 
 test("npm start runs the demo's pipeline as a process, and no run outlives the stack", async () => {
   const dataDir = temporaryFolder();
@@ -14,9 +17,19 @@ test("npm start runs the demo's pipeline as a process, and no run outlives the s
   expect(first.printed("Runs")).toMatch(/as processes.*APPSERVER_DOCKER_ENABLED=true/);
   expect(statSync(join(dataDir, "node.json")).mode & 0o777).toBe(0o600);
 
+  const page = await newPage();
+  await page.goto(first.printed("Demo app"));
+  await submitSignIn(page, { email: "admin@example.org", password: PASSWORD });
+  await page.getByLabel("Year").selectOption("2024");
+  await page.getByRole("button", { name: "Start a run" }).click();
+  await expectText(page, "#pipeline li", /Totals for 2024.*success/s);
+  await expectText(page, "#datasets", /Visits by district.*1 version/s);
+  await expectAccessible(page);
+  await page.close();
+
   const editor = await first.signIn(PASSWORD);
-  const { pipelines } = await editor.gql('{ pipelines(workspaceSlug: "demo") { items { id } } }');
-  const demo = await runPipeline(editor, pipelines.items[0].id, { year: 2024 });
+  const { pipelines } = await editor.gql('{ pipelines(workspaceSlug: "demo") { items { runs { items { id } } } } }');
+  const demo = followRun(editor, pipelines.items[0].runs.items[0].id);
   expect(await demo.ended("outputs { ... on BucketObject { key } } datasetVersions { name }")).toMatchObject({
     status: "success",
     progress: 100,

@@ -48,13 +48,16 @@ export async function startRun({ slug, editor }, files, { config = {}, ...versio
   return runPipeline(editor, createPipeline.pipeline.id, config);
 }
 
-export async function runPipeline(client, pipelineId: string, config = {}) {
+async function runPipeline(client, pipelineId: string, config = {}) {
   const { runPipeline } = await client.gql(
     "mutation ($input: RunPipelineInput!) { runPipeline(input: $input) { message run { id } } }",
     { input: { id: pipelineId, config } },
   );
   if (!runPipeline.run) throw new Error(runPipeline.message);
-  const { id } = runPipeline.run;
+  return { ...followRun(client, runPipeline.run.id), pipelineId };
+}
+
+export function followRun(client, id: string) {
   const read = async (more = "") =>
     (await client.gql(`query ($id: UUID!) { pipelineRun(id: $id) { ${FIELDS} ${more} } }`, { id })).pipelineRun;
   const isOver = ({ status }) => !["queued", "running", "terminating"].includes(status);
@@ -68,7 +71,6 @@ export async function runPipeline(client, pipelineId: string, config = {}) {
   }
   return {
     id,
-    pipelineId,
     read,
     stop: () => client.gql("mutation ($id: UUID!) { stopPipeline(input: { runId: $id }) { success } }", { id }),
     /** The run as it ended, with its messages also joined as `said`. */
@@ -97,9 +99,11 @@ export async function startAgentOf(stack, env = {}) {
     env: { PATH: `${process.env.PATH}:${dirname(process.execPath)}`, ...env },
     warn: (message) => warnings.push(message),
   });
+  const { token } = JSON.parse(readFileSync(join(dataDir, "node.json"), "utf8"));
   return {
     warnings,
-    token: JSON.parse(readFileSync(join(dataDir, "node.json"), "utf8")).token,
+    token,
+    nodeId: token.split("_")[1],
     log: () => readFileSync(join(dataDir, "agent.log"), "utf8"),
     signal: (name: NodeJS.Signals) => process.kill(agent.pid(), name),
     async stop() {

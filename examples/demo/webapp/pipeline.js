@@ -2,25 +2,27 @@ import { graphql } from "./api.js";
 import { element, onSubmit, row, when } from "./dom.js";
 import { keepFresh } from "./live.js";
 
+function runRow({ status, progress, waitingReason, config, executionDate, user, messages }) {
+  const news = status === "success" ? null : (waitingReason ?? messages.at(-1)?.message);
+  return row(
+    `Totals for ${config.year}`,
+    [user?.displayName ?? "Schedule", when(executionDate), news].filter(Boolean).join(" · "),
+    element("span", { className: `pill ${status}` }, status === "running" ? `running, ${progress}%` : status),
+  );
+}
+
 async function showRuns(section, id) {
   const { pipeline } = await graphql(
     `query ($id: UUID!) {
       pipeline(id: $id) {
-        runs(perPage: 4, orderBy: EXECUTION_DATE_DESC) { items { status config executionDate user { displayName } } }
+        runs(perPage: 4, orderBy: EXECUTION_DATE_DESC) {
+          items { status progress waitingReason config executionDate user { displayName } messages { message } }
+        }
       }
     }`,
     { id },
   );
-  const runs = pipeline.runs.items;
-  const rows = runs.map(({ status, config, executionDate, user }) =>
-    row(
-      `Totals for ${config.year}`,
-      `${user?.displayName ?? "Schedule"} · ${when(executionDate)}`,
-      element("span", { className: `pill ${status}` }, status),
-    ),
-  );
-  section.querySelector("ul").replaceChildren(...rows);
-  section.querySelector("#waiting").hidden = !runs.some((run) => run.status === "queued");
+  section.querySelector("ul").replaceChildren(...pipeline.runs.items.map(runRow));
 }
 
 export async function showPipeline(section) {

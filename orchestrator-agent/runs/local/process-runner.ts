@@ -6,11 +6,7 @@ import type { Observed, Run, Runner } from "../runner.ts";
 import type { SourceFile } from "../source.ts";
 import { ProcessGroup } from "./process-group.ts";
 
-const PRELOAD = join(import.meta.dirname, "preload");
-const COMMANDS = {
-  "pipeline.mjs": [process.execPath, "--import", import.meta.resolve("./preload/resolve-localhost.js")],
-  "pipeline.py": ["python3"],
-} as const;
+const INTERPRETERS = { "pipeline.mjs": process.execPath, "pipeline.py": "python3" };
 
 interface Held {
   run: Run;
@@ -64,17 +60,13 @@ export class ProcessRunner implements Runner {
       HOME: home,
       TMPDIR: home,
       LANG: "C.UTF-8",
-      ...(run.entryPoint === "pipeline.py" && {
-        PYTHONUNBUFFERED: "1",
-        PYTHONDONTWRITEBYTECODE: "1",
-        PYTHONPATH: PRELOAD,
-      }),
+      PYTHONUNBUFFERED: "1",
       ...start.env,
       HEXA_SERVER_URL: this.#serverUrl,
     };
-    const [program, ...flags] = COMMANDS[run.entryPoint];
+    const onOutput = (chunk: Buffer) => output.add(chunk);
     const deadline = Date.now() + start.timeoutSeconds * 1000;
-    await group.start(program, [...flags, run.entryPoint], { cwd, env, onOutput: (chunk) => output.add(chunk) });
+    await group.start(INTERPRETERS[run.entryPoint], [run.entryPoint], { cwd, env, onOutput });
     held.observed = { state: "running", deadline };
     void group.ended.then((exitCode) => {
       held.observed = { state: "exited", exitCode, isOutOfMemory: false, isOverdue: Date.now() >= deadline };

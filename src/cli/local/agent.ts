@@ -4,14 +4,12 @@ import { closeSync, openSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { STORAGE_SUBDOMAIN } from "../../contracts/hosts.ts";
 import type { FromLocalAgent } from "../../contracts/local-agent.ts";
 import { CliError } from "../errors.ts";
 import { PROJECT_ROOT } from "../project.ts";
 import { Gateways } from "./gateways.ts";
 import { localNodeToken } from "./local-node.ts";
 import { LOOPBACK } from "./ports.ts";
-import { DOMAIN } from "./workers.ts";
 
 const PROGRAM = join(PROJECT_ROOT, "orchestrator-agent/runs/local/main.ts");
 const FIRST_PAUSE_MS = 500;
@@ -75,12 +73,7 @@ export async function startLocalAgent({ stack, dataDir, env, warn }: LocalAgentO
 /** The agent ends when its channel closes, so it does not outlive a stack that is killed. */
 function spawnAgent(env: NodeJS.ProcessEnv, gateways: Gateways, logFile: string) {
   const log = openSync(logFile, "a", 0o600);
-  // Its arguments are the hosts that containers must resolve to the stack: signed file URLs name this one.
-  const child = fork(PROGRAM, [`${STORAGE_SUBDOMAIN}.${DOMAIN}`], {
-    env,
-    execArgv: [],
-    stdio: ["ignore", log, log, "ipc"],
-  });
+  const child = fork(PROGRAM, { env, execArgv: [], stdio: ["ignore", log, log, "ipc"] });
   closeSync(log);
   let problem = `The agent ended as it started. The reason is in ${logFile}.`;
   const ended = once(child, "close").catch(() => {});
