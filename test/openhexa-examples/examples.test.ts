@@ -6,7 +6,7 @@ import { onDocker } from "../runs/images.ts";
 import { startAgentOf } from "../runs/support.ts";
 import { expectText, submitSignIn, useBrowser } from "../support/browser.ts";
 import { nodeImage } from "../support/docker.ts";
-import { admin, createWorkspace, publish, request } from "../support/index.ts";
+import { admin, createWorkspace, publish, request, stackAddress } from "../support/index.ts";
 
 const folder = process.env.OPENHEXA_EXAMPLES;
 if (!folder) {
@@ -73,7 +73,7 @@ const RUNNERS = {
 if (!process.env.DOCKER_HOST) console.warn("!!! DOCKER_HOST is not set, so example 3 does not run with Docker.");
 
 test.each(Object.keys(RUNNERS))("3 runs a pipeline to success %s", { timeout: 120_000 }, async (runner) => {
-  const { consoleUrl, databaseUrl } = JSON.parse(process.env.VERANDA_TEST_STACK);
+  const { consoleUrl, databaseUrl } = stackAddress();
   const agent = await startAgentOf({ port: Number(new URL(consoleUrl).port), databaseUrl }, await RUNNERS[runner]());
   onTestFinished(async () => {
     await agent.stop();

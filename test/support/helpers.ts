@@ -130,6 +130,7 @@ export function bindHelpers(address: () => StackAddress) {
 
   return {
     consoleUrl,
+    stackAddress: address,
     anonymous,
     admin,
     signIn,

@@ -8,6 +8,7 @@ export { request };
 
 export const {
   consoleUrl,
+  stackAddress,
   anonymous,
   admin,
   signIn,
