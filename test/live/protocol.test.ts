@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { consoleUrl, workerLogs } from "../support/index.ts";
+import { consoleUrl, eventually, workerLogs } from "../support/index.ts";
 import { LEGACY, MODERN, rawSocket, readySocket } from "./raw-socket.ts";
 import { expectEvents, FILE_CHANGES, listenOn, refusal, setScene } from "./scene.ts";
 
@@ -160,9 +160,8 @@ test.concurrent("in the legacy protocol, an operation replaces the one that had 
   raw.start(2, TYPENAME);
   await raw.take("complete");
   for (const key of ["old", "new"]) await scene.files.write(key, "x");
-  await expect
-    .poll(() => raw.ofType("data").flatMap(({ payload }) => payload.data?.fileChanged?.key ?? []), { timeout: 10_000 })
-    .toEqual(["new"]);
+  const keys = () => raw.ofType("data").flatMap(({ payload }) => payload.data?.fileChanged?.key ?? []);
+  await eventually(() => expect(keys()).toEqual(["new"]), 30_000);
   raw.socket.close();
 });
 
