@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { readSettings } from "../settings.ts";
 import { Docker } from "./client.ts";
 import { Engine, EngineDown } from "./engine.ts";
@@ -38,6 +38,12 @@ test("the version is settled again after an upgrade, and an engine that is too o
   await expect(docker.info()).rejects.toThrow(EngineDown);
   expect(await docker.info()).toEqual({ url: "/v1.52/info" });
   await expect((await engineOf({ oldest: 12, newest: 39 })).info()).rejects.toThrow("needs Docker 20.10");
+});
+
+test("credentials go in URL-safe base64 with padding", async () => {
+  const stream = vi.fn(async () => []);
+  await new Docker({ stream }).pull("a", "latest", { password: "?>?>?>~" });
+  expect(stream.mock.calls[0][2].headers).toEqual({ "x-registry-auth": "eyJwYXNzd29yZCI6Ij8-Pz4_Pn4ifQ==" });
 });
 
 test("a pull that never ends fails with the setting's name", async () => {

@@ -14,7 +14,7 @@ export async function buildAgent(outfile: string): Promise<string[]> {
     format: "esm",
     metafile: true,
     // CommonJS packages reach Node's own modules through `require`.
-    banner: { js: 'import { createRequire } from "node:module";\nconst require = createRequire(import.meta.url);' },
+    banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
   });
   return Object.keys(metafile.inputs);
 }
