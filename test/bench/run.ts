@@ -2,11 +2,12 @@ import { cpus } from "node:os";
 import { agent } from "./agent.ts";
 import { api } from "./api.ts";
 import { bundleSize } from "./bundle-size.ts";
+import { live } from "./live.ts";
 import { memory } from "./memory.ts";
 import { pages } from "./pages.ts";
 import { runs } from "./runs.ts";
 
-const SUITES = { pages, api, memory, bundle: bundleSize, agent, runs };
+const SUITES = { pages, api, live, memory, bundle: bundleSize, agent, runs };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 const unknown = chosen.find((name) => !Object.hasOwn(SUITES, name));
