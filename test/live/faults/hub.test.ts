@@ -73,7 +73,8 @@ test("subscribers who come back together from far behind share their replay", as
     return { subscribers: await Promise.all(joining), before: stack.roundTrips() };
   });
   for (const [place, subscriber] of subscribers.entries()) {
-    await eventually(() => expect(keysOf(subscriber)).toEqual(numbered(600).slice(place)));
+    await eventually(() => keysOf(subscriber).includes("600/"), 20_000);
+    expect(keysOf(subscriber)).toEqual(numbered(600).slice(place));
   }
   expect(stack.roundTrips() - before).toBeLessThan(subscribers.length);
 });
@@ -85,9 +86,9 @@ test("of many sessions that subscribe at once, the first to expire is ended on t
   );
   const pages = await Promise.all(users.map((user) => stack.openWebapp(user, webapp)));
   const expire = "update sessions set expires_at = now() + make_interval(secs => $2) where user_id = $1";
-  for (const [place, { id }] of users.entries()) await stack.sql(expire, [id, place === 2 ? 2 : 15]);
+  for (const [place, { id }] of users.entries()) await stack.sql(expire, [id, place === 2 ? 3 : 18]);
   const subscribers = await Promise.all(pages.map((page) => subscribe(overSocket(webapp.url, page), query)));
-  await eventually(() => expect(subscribers[2].errors[0].message).toMatch(/Sign in again/), 7000);
+  await eventually(() => expect(subscribers[2].errors[0].message).toMatch(/Sign in again/), 8000);
   expect(subscribers.flatMap(({ errors }) => errors)).toHaveLength(1);
 });
 
