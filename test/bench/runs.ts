@@ -7,7 +7,10 @@ import { eventually } from "../support/index.ts";
 const ROUNDS = 15;
 const WARM_UP = 5;
 const CODE = "console.log('done')";
-const LIMITS = "--init --memory 1g --memory-swap 1g --pids-limit 512 --cap-drop ALL --security-opt no-new-privileges";
+/** What the agent gives a run. */
+const LIMITS =
+  "--init --user 65534:65534 --memory 1g --memory-swap 1g --cpu-shares 1024 --pids-limit 512 --cap-drop ALL " +
+  "--security-opt no-new-privileges";
 
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
