@@ -4,8 +4,12 @@ import type { Services } from "../../core/services.ts";
 import { errorsOf } from "../../graphql/live/operations.ts";
 import { cursorExpired } from "../../graphql/live/subscription.ts";
 import type { Follower } from "./follower.ts";
+import { hasOldRights, recheckOldRights } from "./rights.ts";
 import { EVENTS_PER_STEP, step } from "./step.ts";
 import type { HubStore } from "./store.ts";
+
+/** Long enough for the largest fan-out to have left. */
+const RECHECK_AFTER_MS = 1000;
 
 interface Surroundings {
   store: HubStore;
@@ -18,6 +22,11 @@ export class Delivery {
   readonly #followers = new Set<Follower>();
   /** After a deploy or an outage, everyone comes back at once, and from about the same place. */
   readonly #replay = gathered((followers: Follower[]) => this.#replayTogether(followers).then(() => []));
+  readonly #recheck = gathered<void, void>(async () => {
+    await scheduler.wait(RECHECK_AFTER_MS);
+    await recheckOldRights(this.#around.services(), [...this.#followers]);
+    return [];
+  });
   readonly #around: Surroundings;
   #mustLook = false;
   #isLooking = false;
@@ -95,6 +104,7 @@ export class Delivery {
     if (!followers[0]) return;
     const { end, isLatest } = await step(services(), followers[0].connection.hub, followers);
     if (!isLatest) this.#mustLook = true;
+    if (followers.some(hasOldRights)) services().defer(this.#recheck());
 
     // Written after the sends, which a pending write would hold back. If it fails, the hub's sockets close.
     const delivered = isLatest ? end : Math.max(end, store.delivered);

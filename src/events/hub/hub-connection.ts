@@ -1,3 +1,4 @@
+import type { SignedInCaller } from "../../core/caller.ts";
 import { type Context, createContext } from "../../core/context.ts";
 import { Refusal } from "../../core/errors.ts";
 import type { Services } from "../../core/services.ts";
@@ -12,8 +13,17 @@ import { authorise, readSubscription, type Subscription, startingPosition } from
 import type { Delivery } from "./delivery.ts";
 import { Follower } from "./follower.ts";
 
-/** Catches a change that no event told of, such as a row edited by hand. */
-const TRUST_RIGHTS_MS = 60_000;
+/** A caller's rights, confined to this hub's workspace, and when they were asked for. */
+export interface Verified {
+  caller: SignedInCaller;
+  sessionMark: number;
+  at: number;
+}
+
+function audienceOf({ caller }: Verified): string {
+  const isAdmin = caller.kind === "session" && caller.isInstallationAdmin;
+  return [caller.kind, caller.kind === "webapp" && caller.webappId, caller.workspaces[0]?.role, isAdmin].join();
+}
 
 /** What stays with a socket while its hub hibernates. */
 export interface Attachment extends Introduction {
@@ -21,6 +31,8 @@ export interface Attachment extends Introduction {
   isInitialised: boolean;
   isPinged: boolean;
   expiresAt: number;
+  /** Absent until the first subscription has begun. */
+  verified?: Verified;
 }
 
 export interface HubParts {
@@ -34,11 +46,8 @@ export interface HubParts {
 
 /** A socket that ends in a hub: a webapp's own, or a stateless Worker's link. */
 export class HubConnection extends Connection {
-  /** The caller, confined to this hub's workspace. It is read before the first delivery, and after hibernation. */
-  standing: Standing | undefined;
   /** Equal for callers who differ only in who they are. */
-  audience = "";
-  #verified = { sessionMark: -1, at: 0 };
+  audience: string;
   readonly #followers = new Set<Follower>();
   readonly #parts: HubParts;
   readonly #state: Attachment;
@@ -48,6 +57,7 @@ export class HubConnection extends Connection {
     this.#state = state;
     this.#parts = parts;
     this.isInitialised = state.isInitialised;
+    this.audience = state.verified ? audienceOf(state.verified) : "";
   }
 
   get hub(): string {
@@ -70,15 +80,13 @@ export class HubConnection extends Connection {
     this.peer.socket.serializeAttachment(Object.assign(this.#state, change));
   }
 
-  isVerified(sessionMark: number, now: number): boolean {
-    return (
-      this.#verified.sessionMark >= sessionMark && now - this.#verified.at < TRUST_RIGHTS_MS && now < this.expiresAt
-    );
+  get verified(): Verified | undefined {
+    return this.#state.verified;
   }
 
-  /** Takes in rights that were asked for at `at`, and ends the subscriptions that they no longer allow. */
-  renew(services: Services, standing: Standing, sessionMark: number, at: number): void {
-    const { caller } = standing;
+  /** Takes in rights that were just read, and ends the subscriptions that they no longer allow. */
+  renew(services: Services, verified: Verified): void {
+    const { caller, at } = verified;
     const ctx = createContext(services, caller);
     for (const { subscription, running } of this.#followers) {
       try {
@@ -87,11 +95,9 @@ export class HubConnection extends Connection {
         this.fail(running, errorsOf(error, services.requestId));
       }
     }
-    if (at < this.#verified.at) return;
-    this.#verified = { sessionMark, at };
-    this.standing = standing;
-    const isAdmin = caller.kind === "session" && caller.isInstallationAdmin;
-    this.audience = [caller.kind, this.credential.webappId, caller.workspaces[0]?.role, isAdmin].join();
+    if (at < (this.verified?.at ?? 0)) return;
+    this.#remember({ verified });
+    this.audience = audienceOf(verified);
   }
 
   /** Called by the hub's alarm. */

@@ -31,7 +31,7 @@ interface Batch {
 /** What two callers of the same kind, webapp and role can still differ in. */
 const PERSONAL: ReadonlySet<unknown> = new Set(["userId", "sessionId", "tokenId"]);
 
-const callerOf = ({ connection }: Follower): SignedInCaller => present(connection.standing).caller;
+const callerOf = ({ connection }: Follower): SignedInCaller => present(connection.verified).caller;
 
 /**
  * Executes once, as the first follower, and watches what the resolvers read of who that is. The result serves all who

@@ -1,10 +1,9 @@
-import { Refusal } from "../../core/errors.ts";
 import type { Services } from "../../core/services.ts";
-import { verifyCredentials } from "../../graphql/live/credentials.ts";
-import { type Reading, readAfter } from "../reading.ts";
-import { CHANGES_RIGHTS, type Event } from "../types.ts";
+import { readAfter } from "../reading.ts";
+import type { Event } from "../types.ts";
 import type { Follower } from "./follower.ts";
 import { type Rendering, render, TooManyAtOnce } from "./rendering.ts";
+import { checkRights } from "./rights.ts";
 
 export const EVENTS_PER_STEP = 250;
 
@@ -13,28 +12,6 @@ export interface Step {
   end: number;
   /** Whether the log held nothing later. */
   isLatest: boolean;
-}
-
-/**
- * Rights end through events, or through a session's end, which moves the mark. Both are read before the events are
- * sent, so nothing committed after the loss of a right is delivered, and a quiet hub never asks Postgres.
- */
-async function checkRights(services: Services, hub: string, followers: Follower[], reading: Reading): Promise<void> {
-  const { events, sessionMark } = reading;
-  const now = Date.now();
-  const haveChanged = events.some(({ type }) => CHANGES_RIGHTS.has(type));
-  const doubtful = followers.filter(
-    ({ connection, isSaved }) => haveChanged || !isSaved || !connection.isVerified(sessionMark, now),
-  );
-  if (doubtful.length === 0) return;
-  const connections = [...new Set(doubtful.map(({ connection }) => connection))];
-  const credentials = connections.map(({ credential }) => credential);
-  const verdicts = await verifyCredentials(services, credentials, hub);
-  for (const [place, verdict] of verdicts.entries()) {
-    const connection = connections[place];
-    if (verdict instanceof Refusal) connection?.refuse(verdict);
-    else connection?.renew(services, verdict, sessionMark, now);
-  }
 }
 
 /** Sends these followers their next events, all of them or, if it throws, none. */
