@@ -36,11 +36,12 @@ export function imageNameOf(
 const markRepository = (nodeId: string) => `veranda.invalid/${nodeId}`;
 const nameHash = (name: string) => hash("sha256", name.replace(/^docker\.io\/(library\/)?|:latest$/g, "")).slice(0, 12);
 
-export async function pullApp(term: DockerTerm, app: string, deployment: Deployment): Promise<ImagePin> {
+/** @param claim Is given the image before it is marked, so that pruning never finds it marked and unwanted. */
+export async function pullApp(term: DockerTerm, app: string, deployment: Deployment, claim: (image: ImagePin) => void) {
   const name = imageNameOf(app, deployment, term.settings);
   const { id, digest, isNew } = await obtainImage(term, name, { refresh: true });
+  claim({ id, digest });
   if (isNew) await term.docker.tagImage(id, markRepository(term.nodeId), `${nameHash(name)}-${id.slice(-12)}`);
-  return { id, digest };
 }
 
 /** The names to remove for an image to go, its marks last, or none if somebody else has named it too. */
@@ -65,6 +66,7 @@ export async function pruneImages({ docker, nodeId }: DockerTerm, wanted: () => 
     if (!image || isWanted(image)) continue;
     const names = removableNames(image, nodeId);
     if (names.length === 0 || (await docker.list({})).some(({ ImageID }) => ImageID === image.Id)) continue;
+    if (isWanted(image)) continue;
     for (const name of names) await docker.removeImage(name).catch(unless(409));
     log("info", "Pruned an image", { image: names[0] });
   }

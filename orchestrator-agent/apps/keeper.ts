@@ -37,6 +37,8 @@ export class Keeper {
   readonly #jobs = new Map<string, AbortController>();
   readonly #removed = new Set<string>();
   #app: App | undefined;
+  /** While a newer deployment waits to be placed, the platform names no previous one. It may be a rollback to this. */
+  #rollbackTarget: App["previous"] = null;
   #removals: Removal[] = [];
   #notes: Record<string, Notes> = {};
   #instances: Instance[] = [];
@@ -61,7 +63,7 @@ export class Keeper {
 
   /** The ids and digests of the images to keep. */
   get images(): string[] {
-    const deployments = [this.#app?.deployment, this.#app?.previous].filter((deployment) => !!deployment);
+    const deployments = [this.#app?.deployment, this.#rollbackTarget].filter((deployment) => !!deployment);
     return deployments.flatMap(({ id, digest }) => [digest ?? [], this.#notes[id]?.image?.id ?? []].flat());
   }
 
@@ -72,6 +74,7 @@ export class Keeper {
 
   want(app: App | undefined, removals: Removal[]): void {
     this.#app = app;
+    this.#rollbackTarget = app ? (app.previous ?? this.#rollbackTarget) : null;
     const isWanted = (id: string) => id === app?.deployment.id || id === app?.previous?.id;
     this.#removals = removals.filter(({ deploymentId }) => !isWanted(deploymentId));
     for (const id of this.#removed)
@@ -192,7 +195,7 @@ export class Keeper {
   async #take(step: Step, term: DockerTerm): Promise<void> {
     switch (step.do) {
       case "pull":
-        return this.#note(step.deployment.id, { image: await pullApp(term, this.#name, step.deployment) });
+        return pullApp(term, this.#name, step.deployment, (image) => this.#note(step.deployment.id, { image }));
       case "create":
         return this.#app && createContainer(term, this.#app, step);
       case "start":
