@@ -174,6 +174,24 @@ test("logs come from the node while the container runs", async () => {
   expect(deployment.logs).toBe(`output\0of ${id}`);
 });
 
+test("a subscription never waits for a node's logs, and shows those that were reported", async () => {
+  const node = await world.addNode();
+  const { name } = await world.apps.addInstalled();
+  const deploymentId = await node.run(name);
+  const socket = connect("graphql-ws", { url: world.stack.consoleUrl(), cookie: world.admin.cookie });
+  const live = await socket.listen(`subscription {
+    appStateChanged(filter: { appNames: ["${name}"] }) { deployment { logs } }
+  }`);
+  const stop = node.listen(async ({ questionId }) => {
+    if (questionId) await node.call("POST", AGENT_PATHS.answers, { questionId, text: "asked" });
+  });
+  await node.report({ deploymentId, state: "restarting", restarts: 1, logs: "reported" });
+  const { data } = await eventually(() => live.results.find((result) => result.data) ?? false);
+  stop();
+  socket.close();
+  expect(data.appStateChanged.deployment.logs).toBe("reported");
+});
+
 test("subscribers see each step, live and in a replay", async () => {
   const { apps, stack } = world;
   const node = await world.addNode();

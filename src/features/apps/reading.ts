@@ -68,10 +68,14 @@ export async function deploymentOf(ctx: Context, { deployment }: AppSnapshot): P
   return row && deployment && { ...row, ...deployment, notice: null };
 }
 
-/** From the container if its node answers, and otherwise the last that was reported. */
-export async function recentLogs(ctx: Context, deployment: AppDeployment): Promise<string | null> {
+/**
+ * From the container if its node answers, and otherwise the last that was reported.
+ *
+ * @param mayWait False in a subscription, where waiting for a silent node would hold up all the installation's events.
+ */
+export async function recentLogs(ctx: Context, deployment: AppDeployment, mayWait: boolean): Promise<string | null> {
   ctx.budget.spendContent(RECENT_LOG_LENGTH);
-  const node = isOver(deployment) ? null : await loadRow(ctx, nodes, deployment.nodeId);
+  const node = isOver(deployment) || !mayWait ? null : await loadRow(ctx, nodes, deployment.nodeId);
   const isReachable = node?.status === "ONLINE" && deployment.state !== "pending";
   const live = isReachable ? await ctx.mailbox(node.id).ask({ type: "logs", DeploymentID: deployment.id }) : null;
   return live ?? (await loadRow(ctx, appDeploymentLogs, deployment.id))?.text ?? null;

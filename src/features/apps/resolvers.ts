@@ -60,7 +60,7 @@ export const resolvers: Resolvers = {
     version: ({ manifest }) => manifest.version,
     node: async ({ nodeId }, _, ctx) => (await loadRow(ctx, nodes, nodeId))?.name ?? null,
     message: messageOf,
-    logs: (deployment, _, ctx) => recentLogs(ctx, deployment),
+    logs: (deployment, _, ctx, info) => recentLogs(ctx, deployment, info.operation.operation !== "subscription"),
   },
   Settings: {
     appID: ({ id }) => id,
