@@ -22,6 +22,7 @@ test.each([
   [[node("a", {}, { runner: "process" })], {}, "needs Docker"],
   [[node("a")], { memoryMb: 1001 }, "No node has room"],
   [[node("a", { status: "LOST" }), node("b")], { onlyOn: "a" }, 'volumes are on the node "a"'],
+  [[node("a", { status: "REVOKED" }), node("b")], { onlyOn: "a" }, "uninstall it with deleteVolumes"],
 ])("an app that waits says why (%#)", (nodes, need, reason) => {
   expect(new Fleet(nodes, []).place({ kind: "app", ...need }).waitsFor).toContain(reason);
 });

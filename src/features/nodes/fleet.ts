@@ -52,8 +52,14 @@ export class Fleet {
     if (live.length > 0) {
       return { waitsFor: "An app needs Docker. Start with APPSERVER_DOCKER_ENABLED=true, or add a node that has it." };
     }
-    const home = need.onlyOn && allowed[0]?.node.name;
-    if (home) return { waitsFor: `Its volumes are on the node "${home}", which takes no work. Bring that node back.` };
+    const home = need.onlyOn && allowed[0]?.node;
+    if (home) {
+      const trouble =
+        home.status === "REVOKED"
+          ? "is revoked. To start afresh on another node, uninstall it with deleteVolumes, and install it"
+          : "takes no work. Bring that node back";
+      return { waitsFor: `Its volumes are on the node "${home.name}", which ${trouble}.` };
+    }
     return { waitsFor: "No node is online. Create one, and start its agent on a Docker host." };
   }
 
