@@ -8,7 +8,8 @@ const graphqlAsText: Plugin = {
 };
 
 const DOCKER_TESTS = "test/**/*.docker.test.ts";
-const PATIENCE = { testTimeout: 60_000, hookTimeout: 120_000 };
+/** A worker keeps its modules from file to file, since loading Miniflare and Playwright takes seconds. */
+const SHARED = { isolate: false, testTimeout: 60_000, hookTimeout: 120_000 };
 
 // Vitest loads this file more than once.
 if (!process.env.DOCKER_HOST && !process.env.VERANDA_TEST_WARNED) {
@@ -29,7 +30,7 @@ export default defineConfig({
           name: "unit",
           globalSetup: "src/workshop/build-browser-client.ts",
           include: ["src/**/*.test.ts", "workers/**/*.test.ts", "orchestrator-agent/**/*.test.ts"],
-          testTimeout: 30_000,
+          ...SHARED,
         },
       },
       {
@@ -41,7 +42,7 @@ export default defineConfig({
           // These tests wait as much as they work, so there is one more of them at a time than there are cores.
           maxWorkers: Math.min(availableParallelism() + 1, 6),
           sequence: { groupOrder: 1 },
-          ...PATIENCE,
+          ...SHARED,
         },
       },
       {
@@ -52,7 +53,7 @@ export default defineConfig({
           // One file at a time, because some restart the engine.
           fileParallelism: false,
           sequence: { groupOrder: 2 },
-          ...PATIENCE,
+          ...SHARED,
         },
       },
     ],

@@ -69,7 +69,7 @@ test("docs/agent.md lists every setting, with its true default", () => {
   const watched = new Proxy(REQUIRED, { get: (env, name) => names.add(name) && env[name] });
   const { env: _, ...defaults } = readSettings(watched);
   expect([...names].filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
-  const rows = [...page.matchAll(/^\| `([A-Z_]+)` \| `([^`]+)` \|/gm)].map(([, name, value]) => [name, value]);
+  const rows = [...page.matchAll(/^\| `([A-Z_]+)` +\| `([^`]+)` +\|/gm)].map(([, name, value]) => [name, value]);
   expect(rows.length).toBeGreaterThan(20);
   expect(read(Object.fromEntries(rows))).toMatchObject({ ...defaults, isDockerEnabled: true });
 });

@@ -70,7 +70,8 @@ export function requireUserId(asking: Asking): string {
 
 export function requireInstallationAdmin({ caller }: Asking, doing: string): void {
   if (caller.kind === "session" && caller.isInstallationAdmin) return;
-  throw new Refusal("PERMISSION_DENIED", `Only a signed-in installation admin ${doing}. Ask one.`);
+  const fix = caller.kind === "token" ? "A token is not enough, whoever made it." : "Ask one.";
+  throw new Refusal("PERMISSION_DENIED", `Only a signed-in installation admin ${doing}. ${fix}`);
 }
 
 /** For what only a person may do: a leaked token must not lead to the account, or to more tokens. */

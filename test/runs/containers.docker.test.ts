@@ -164,3 +164,22 @@ test("a second stack on the engine leaves this one's run alone, and neither list
   await release(run);
   expect((await run.ended()).status).toBe("success");
 });
+
+test("an app's container reaches the local stack at the address that it is given", async () => {
+  const changes = ['CMD ["httpd", "-f", "-p", "3000", "-h", "/site"]'];
+  const image = await push(await busyboxImage({ files: { "site/health": "ok" }, changes }));
+  const admin = await world.stack.admin();
+  const manifest = { name: "caller", version: "1", image };
+  await admin.gql("mutation ($manifest: JSON!) { registerApp(manifest: $manifest) { success } }", { manifest });
+  await admin.gql('mutation { installApp(name: "caller") { success } }');
+  const state = async () => (await admin.gql('{ app(name: "caller") { deployment { state } } }')).app.deployment.state;
+  await eventually(async () => (await state()) === "running", WAIT_MS);
+  onTestFinished(async () => {
+    await admin.gql('mutation { uninstallApp(name: "caller") { success } }');
+    await eventually(async () => (await state()) === "stopped", WAIT_MS);
+  });
+
+  const { hostname, port } = new URL(await docker("exec", "app-caller", "sh", "-c", "echo $APPSERVER_HTTP_URL"));
+  const ask = `{ printf 'GET /health HTTP/1.1\\r\\nHost: ${hostname}\\r\\nConnection: close\\r\\n\\r\\n'; sleep 1; } | nc ${hostname} ${port}`;
+  expect(await docker("exec", "app-caller", "sh", "-c", ask)).toContain('{"status":"ok"}');
+});

@@ -1,10 +1,10 @@
 import { eq } from "drizzle-orm";
 import { requireInstallationAdmin } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
+import { Refusal } from "../../core/errors.ts";
 import { isUuid } from "../../core/text.ts";
 import { deployLatest } from "./installing.ts";
 import type { Standing } from "./lifecycle.ts";
-import { noSuchApp } from "./refusals.ts";
 import { stageOf, withValues } from "./setting-values.ts";
 import { catalogOf, readStandings, save, untilCurrent } from "./store.ts";
 import { type App, apps } from "./tables.ts";
@@ -12,7 +12,8 @@ import { type App, apps } from "./tables.ts";
 export async function requireAppById(ctx: Context, id: string): Promise<Standing> {
   requireInstallationAdmin(ctx, "reads or changes an app's settings");
   const [standing] = isUuid(id) ? await readStandings(ctx, eq(apps.id, id)) : [];
-  if (!standing) throw noSuchApp(id);
+  if (!standing)
+    throw new Refusal("APP_NOT_FOUND", "No app has this id. appID takes the `id` of `app(name)`, not its name.");
   return standing;
 }
 

@@ -23,10 +23,16 @@ export type Reply<Result> = { result: Result } | { refused: "token" | "supersede
  * queue's consumer hands messages to this, which takes the node's own token. An idle node never reaches Postgres.
  */
 export class Mailbox extends DurableObject<Env> implements MailboxStub {
-  readonly #messages = new MessageStore(this.ctx.storage.sql);
+  #store: MessageStore | undefined;
   readonly #presence = new Presence(this.ctx.storage, () => this.#services());
   readonly #sleepers = new Set<() => void>();
   readonly #questions = new Map<string, (text: string | null) => void>();
+
+  /** Made on first use, or every made-up token would leave a Durable Object with a table behind. */
+  get #messages(): MessageStore {
+    this.#store ??= new MessageStore(this.ctx.storage.sql);
+    return this.#store;
+  }
 
   #services(): Services {
     return openServices(this.env, this.ctx);
