@@ -6,13 +6,12 @@ import { probe } from "../../orchestrator-agent/apps/probe.ts";
 import { buildAgent } from "../../src/workshop/build-agent.ts";
 import { NETWORK, startSite, webImage } from "../agent/site.ts";
 import { docker, imageName, push } from "../support/docker.ts";
+import { median } from "./wrk.ts";
 
 const ROUNDS = 11;
 const CONTAINERS = 50;
 const IDLE_SECONDS = 90;
 const LIMITS = "--memory 32m --memory-swap 32m --pids-limit 512 --cap-drop ALL --security-opt no-new-privileges";
-
-const median = (values: number[]) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
 async function timed(work: () => Promise<void>) {
   const start = performance.now();

@@ -7,9 +7,12 @@ import { memory } from "./memory.ts";
 import { pages } from "./pages.ts";
 import { runs } from "./runs.ts";
 
-const SUITES = { pages, api, live, memory, bundle: bundleSize, agent, runs };
+const WITHOUT_DOCKER = { pages, api, live, memory, bundle: bundleSize };
+const SUITES = { ...WITHOUT_DOCKER, agent, runs };
 
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
+const chosen =
+  process.argv.length > 2 ? process.argv.slice(2) : Object.keys(process.env.DOCKER_HOST ? SUITES : WITHOUT_DOCKER);
+if (!process.env.DOCKER_HOST) console.warn("DOCKER_HOST is not set, so the benchmarks agent and runs cannot run.");
 const unknown = chosen.find((name) => !Object.hasOwn(SUITES, name));
 if (unknown) {
   console.error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(SUITES).join(", ")}.`);

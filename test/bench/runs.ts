@@ -3,6 +3,7 @@ import { onDocker } from "../runs/images.ts";
 import { startWorld } from "../runs/support.ts";
 import { containersWith, docker, nodeImage } from "../support/docker.ts";
 import { eventually } from "../support/index.ts";
+import { median } from "./wrk.ts";
 
 const ROUNDS = 15;
 const WARM_UP = 5;
@@ -11,8 +12,6 @@ const CODE = "console.log('done')";
 const LIMITS =
   "--init --user 65534:65534 --memory 1g --memory-swap 1g --cpu-shares 1024 --pids-limit 512 --cap-drop ALL " +
   "--security-opt no-new-privileges";
-
-const median = (values: number[]) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
 /** Starts from an idle engine, so that neither side pays for the other's cleaning up. */
 async function timed(work: () => Promise<unknown>) {
@@ -50,9 +49,9 @@ export async function runs() {
   const [ours, theirs] = [0, 1].map((side) => median(times.slice(WARM_UP).map((pair) => pair[side])));
   return [
     {
-      work: "`runPipeline` to `success`, over `docker run --rm`",
+      work: "`runPipeline` to `success` ÷ `docker run --rm`",
       value: ours / theirs,
-      detail: `${Math.round(ours)} and ${Math.round(theirs)} ms, medians of ${ROUNDS}`,
+      detail: `${Math.round(ours)} / ${Math.round(theirs)} ms`,
       atMost: 1.5,
     },
   ];
