@@ -15,9 +15,8 @@ export type ChangeKind = "CREATED" | "UPDATED" | "DELETED";
 
 /** The hub of the named workspace. A webapp or a token has only one, so it need not name it. */
 export function workspaceHub(ctx: Context, { workspaceSlug }: { workspaceSlug?: string | null }): string {
-  const slug = workspaceSlug ?? (ctx.caller.kind === "session" ? undefined : ctx.caller.workspaces[0]?.slug);
-  if (slug === undefined && ctx.caller.kind === "session") {
+  if (workspaceSlug == null && ctx.caller.kind === "session") {
     throw new Refusal("INVALID_INPUT", "Give a workspaceSlug. Only a webapp or a token may leave it out.");
   }
-  return requireWorkspace(ctx, slug ?? "", "VIEWER").id;
+  return requireWorkspace(ctx, workspaceSlug ?? ctx.caller.workspaces[0]?.slug ?? "", "VIEWER").id;
 }

@@ -22,7 +22,7 @@ export interface Change<Statements extends Writes> {
   conflicts?: Record<string, Refusal> | undefined;
 }
 
-function actorOf(acting: Acting): Actor {
+export function actorOf(acting: Acting): Actor {
   if ("actor" in acting) return acting.actor;
   const { caller } = acting;
   return {

@@ -5,6 +5,8 @@ import type { Context } from "../../core/context.ts";
 import { refuseIf, type Statement } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import type { Services } from "../../core/services.ts";
+import { actorOf } from "../../events/outbox.ts";
+import type { Actor } from "../../events/types.ts";
 import { sessionIsLive } from "../identity/sessions.ts";
 import { sessions, users } from "../identity/tables.ts";
 import { pipelineRuns } from "../pipelines/tables.ts";
@@ -13,22 +15,17 @@ import { roleIn } from "../workspaces/reach.ts";
 import { workspaces, workspaceTokens } from "../workspaces/tables.ts";
 
 /** Who asked for an upload URL, and with which credentials. The URL carries it, and ends when any of them does. */
-export interface Uploader {
+export interface Uploader extends Actor {
   userId: string;
   sessionId?: string;
-  tokenId?: string;
-  webappId?: string;
-  runId?: string;
 }
 
 export function uploaderOf(ctx: Context): Uploader {
   const { caller } = ctx;
   return {
+    ...actorOf(ctx),
     userId: requireUserId(ctx),
     ...("sessionId" in caller && { sessionId: caller.sessionId }),
-    ...("tokenId" in caller && { tokenId: caller.tokenId }),
-    ...("webappId" in caller && { webappId: caller.webappId }),
-    ...("runId" in caller && { runId: caller.runId }),
   };
 }
 
