@@ -17,9 +17,13 @@ export interface Site {
   slug: string;
   workspaceId: string;
   workspaceSlug: string;
+  /** Whether anyone may open it. A preview never is public. */
   isPublic: boolean;
-  /** The published version's manifest. */
+  /** The manifest to serve. Empty while nothing is published. */
   shards: string[];
+  /** The manifests that were served before, the latest first. Tabs that are still open need their hashed assets. */
+  earlier: string[][];
+  singlePage: boolean;
 }
 
 export type ViewerStanding = "member" | "outsider" | "signed-out";
@@ -38,4 +42,19 @@ export interface Gateway {
   finishSignIn(webappId: string, token: string, nonce: string): Promise<SignInResult>;
   /** A webapp's GraphQL endpoint, and the storage host. */
   fetch(request: Request): Promise<Response>;
+}
+
+/**
+ * A framed private webapp cannot count on the console's cookie, so it signs in through its parent: it posts
+ * `FrameSignIn` to the console, which calls `signInWebappFrame` and posts `FrameSignedIn` back.
+ */
+export interface FrameSignIn {
+  type: "veranda:sign-in";
+  next: string;
+  state: string;
+}
+
+export interface FrameSignedIn {
+  type: "veranda:signed-in";
+  url: string;
 }

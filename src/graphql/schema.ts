@@ -22,9 +22,12 @@ import nodeTypes from "../features/nodes/schema.graphql";
 import { pipelineRunUpdated } from "../features/pipelines/feeds.ts";
 import { resolvers as pipelines } from "../features/pipelines/resolvers.ts";
 import pipelineTypes from "../features/pipelines/schema.graphql";
+import domainTypes from "../features/webapps/domains/schema.graphql";
+import draftTypes from "../features/webapps/drafts/schema.graphql";
 import { webappPublished } from "../features/webapps/feeds.ts";
 import { resolvers as webapps } from "../features/webapps/resolvers.ts";
 import webappTypes from "../features/webapps/schema.graphql";
+import supersetTypes from "../features/webapps/superset/schema.graphql";
 import { resolvers as workspaces } from "../features/workspaces/resolvers.ts";
 import workspaceTypes from "../features/workspaces/schema.graphql";
 import { closeForeignWorkspaces, countReplyNodes } from "./field-guards.ts";
@@ -45,6 +48,9 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [identityTypes, identity],
   [workspaceTypes, workspaces],
   [webappTypes, webapps],
+  [draftTypes, {}],
+  [domainTypes, {}],
+  [supersetTypes, {}],
   [pipelineTypes, pipelines],
   [fileTypes, files],
   [datasetTypes, datasets],

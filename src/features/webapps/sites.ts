@@ -21,6 +21,10 @@ const siteBySubdomain = prepared((db) =>
       workspaceSlug: workspaces.slug,
       isPublic: webapps.isPublic,
       shards: webappVersions.shards,
+      earlier: sql<string[][]>`(select coalesce(jsonb_agg(earlier.shards order by place), '[]')
+        from unnest(${webapps.earlierVersionIds}) with ordinality as given(id, place)
+        join ${webappVersions} as earlier on earlier.id = given.id)`,
+      singlePage: webapps.singlePage,
     })
     .from(webapps)
     .innerJoin(workspaces, eq(workspaces.id, webapps.workspaceId))

@@ -12,9 +12,23 @@ import {
   uuid,
 } from "drizzle-orm/pg-core";
 import type { Scope } from "../../contracts/scopes.ts";
-import { createdAt, id } from "../../core/tables.ts";
+import { createdAt, id, instant } from "../../core/tables.ts";
 import { sessions, userReference } from "../identity/tables.ts";
 import { workspaceReference } from "../workspaces/tables.ts";
+
+export const supersetInstances = pgTable(
+  "superset_instances",
+  {
+    id: id(),
+    workspaceId: workspaceReference(),
+    name: text().notNull(),
+    url: text().notNull(),
+    /** The user name and the password, encrypted. */
+    credentials: text().notNull(),
+    createdAt: createdAt(),
+  },
+  (table) => [uniqueIndex("superset_instances_name_unique").on(table.workspaceId, sql`lower(${table.name})`)],
+);
 
 export const webapps = pgTable(
   "webapps",
@@ -28,8 +42,15 @@ export const webapps = pgTable(
     subdomain: text().notNull().unique("webapps_subdomain_unique"),
     isPublic: boolean().notNull().default(false),
     scopes: text().array().$type<Scope[]>().notNull(),
+    type: text().$type<"STATIC" | "IFRAME" | "SUPERSET">().notNull().default("STATIC"),
+    iframeUrl: text(),
+    supersetInstanceId: uuid().references(() => supersetInstances.id),
+    supersetDashboardId: text(),
+    singlePage: boolean().notNull().default(false),
     /** The one pointer that publishing moves. */
-    publishedVersionId: uuid().notNull(),
+    publishedVersionId: uuid(),
+    /** Where it pointed before, the latest first. */
+    earlierVersionIds: uuid().array().notNull().default([]),
     createdById: userReference().notNull(),
     createdAt: createdAt(),
     updatedAt: createdAt(),
@@ -40,23 +61,71 @@ export const webapps = pgTable(
   ],
 );
 
+const webappReference = () =>
+  uuid()
+    .notNull()
+    .references(() => webapps.id, { onDelete: "cascade" });
+
+/** What versions and drafts have in common. */
+const snapshotColumns = () => ({
+  id: id(),
+  webappId: webappReference(),
+  /** The hashes of the blobs that hold the manifest: see contracts/manifest.ts. */
+  shards: text().array().notNull(),
+  fileCount: integer().notNull(),
+  size: bigint({ mode: "number" }).notNull(),
+  message: text().notNull(),
+  authorId: userReference().notNull(),
+  baseVersionId: uuid(),
+  createdAt: createdAt(),
+});
+
 /** Rows never change. */
 export const webappVersions = pgTable(
   "webapp_versions",
   {
-    id: id(),
-    webappId: uuid()
-      .notNull()
-      .references(() => webapps.id, { onDelete: "cascade" }),
-    /** The hashes of the blobs that hold the manifest: see contracts/manifest.ts. */
-    shards: text().array().notNull(),
-    fileCount: integer().notNull(),
-    size: bigint({ mode: "number" }).notNull(),
-    message: text().notNull(),
-    authorId: userReference().notNull(),
-    createdAt: createdAt(),
+    ...snapshotColumns(),
+    added: integer().notNull().default(0),
+    modified: integer().notNull().default(0),
+    removed: integer().notNull().default(0),
   },
   (table) => [index("webapp_versions_by_webapp").on(table.webappId, table.createdAt)],
+);
+
+/** Each save replaces the row's manifest, and its `createdAt`. */
+export const webappDrafts = pgTable(
+  "webapp_drafts",
+  { ...snapshotColumns(), revision: integer().notNull() },
+  (table) => [index("webapp_drafts_by_webapp").on(table.webappId)],
+);
+
+/** Any number of webapps may ask for a name, so that nobody can block it. Only one can have proved it. */
+export const webappDomains = pgTable(
+  "webapp_domains",
+  { id: id(), webappId: webappReference(), hostname: text().notNull(), verifiedAt: instant(), createdAt: createdAt() },
+  (table) => [
+    unique("webapp_domains_unique").on(table.webappId, table.hostname),
+    uniqueIndex("webapp_domains_verified").on(table.hostname).where(sql`${table.verifiedAt} is not null`),
+  ],
+);
+
+export const webappFavorites = pgTable(
+  "webapp_favorites",
+  { webappId: webappReference(), userId: userReference().notNull() },
+  (table) => [primaryKey({ columns: [table.webappId, table.userId] })],
+);
+
+/** One row for each field that the gate has refused, so the schema bounds a webapp's rows. */
+export const refusedRequests = pgTable(
+  "refused_requests",
+  {
+    webappId: webappReference(),
+    field: text().notNull(),
+    scopes: text().array().$type<Scope[]>().notNull(),
+    operationName: text(),
+    lastAt: createdAt(),
+  },
+  (table) => [primaryKey({ columns: [table.webappId, table.field] })],
 );
 
 /** The blobs that R2 holds. A row is written after its object, so whatever is listed can be served. */
@@ -90,9 +159,7 @@ export const webappSessions = pgTable(
     sessionId: uuid()
       .notNull()
       .references(() => sessions.id, { onDelete: "cascade" }),
-    webappId: uuid()
-      .notNull()
-      .references(() => webapps.id, { onDelete: "cascade" }),
+    webappId: webappReference(),
     tokenHash: text().notNull().unique("webapp_sessions_token_unique"),
     createdAt: createdAt(),
   },
@@ -104,3 +171,6 @@ export const webappSessions = pgTable(
 
 export type Webapp = typeof webapps.$inferSelect;
 export type WebappVersion = typeof webappVersions.$inferSelect;
+export type WebappDraft = typeof webappDrafts.$inferSelect;
+export type WebappDomain = typeof webappDomains.$inferSelect;
+export type SupersetInstance = typeof supersetInstances.$inferSelect;
