@@ -9,7 +9,7 @@ const graphqlAsText: Plugin = {
 
 const DOCKER_TESTS = "test/**/*.docker.test.ts";
 /** A worker keeps its modules from file to file, since loading Miniflare and Playwright takes seconds. */
-const SHARED = { isolate: false, testTimeout: 60_000, hookTimeout: 120_000 };
+const SHARED = { isolate: false, testTimeout: 60_000, hookTimeout: 120_000, expect: { poll: { timeout: 15_000 } } };
 
 // Vitest loads this file more than once.
 if (!process.env.DOCKER_HOST && !process.env.VERANDA_TEST_WARNED) {

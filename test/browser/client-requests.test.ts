@@ -43,7 +43,7 @@ test("a file uploaded in one tab reports its progress, and appears in another", 
   await expectSeen(other, "all", ["live"]);
   const devtools = await page.context().newCDPSession(page);
   await devtools.send("Network.enable");
-  const slowly = { offline: false, latency: 0, downloadThroughput: -1, uploadThroughput: 2_000_000 };
+  const slowly = { offline: false, latency: 0, downloadThroughput: -1, uploadThroughput: 500_000 };
   await devtools.send("Network.emulateNetworkConditions", slowly);
 
   const total = 1_000_000;

@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from "vitest";
 import { useBrowser } from "../support/browser.ts";
-import { consoleUrl, createWorkspace, publish } from "../support/index.ts";
+import { consoleUrl, createWorkspace, eventually, publish } from "../support/index.ts";
 
 const newPage = useBrowser();
 const FILES = { "index.html": "<h1>Inside</h1>", "data.js": "window.secret = 42;" };
@@ -50,16 +50,21 @@ async function loadScript(page, webapp) {
   return page.evaluate(() => window.secret);
 }
 
+/** A frame of another origin has its own process, which Playwright may hear from after the page's `load` event. */
 async function frame(page, url: string) {
   await embed(page, "iframe", url);
-  return page.frames().at(-1);
+  const element = await page.locator("iframe").last().elementHandle();
+  return eventually(async () => {
+    const child = await element.contentFrame();
+    return (await child.evaluate(() => location.href)) !== "about:blank" && child;
+  });
 }
 
 test("a sibling can frame a public webapp, but neither a private one nor the console", async () => {
   const page = await openSibling();
   expect(await (await frame(page, publicApp.url)).innerText("h1")).toBe("Inside");
   for (const url of [privateApp.url, `${consoleUrl()}/account`]) {
-    expect((await frame(page, url)).url(), url).toMatch(/^chrome-error:/);
+    expect(await (await frame(page, url)).evaluate(() => location.href), url).toMatch(/^chrome-error:/);
   }
 });
 

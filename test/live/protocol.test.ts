@@ -22,8 +22,9 @@ afterAll(() => {
 });
 
 test.concurrent("a legacy socket gets a keep-alive at once, and then every 10 s", async () => {
-  const raw = await readySocket(scene.visitors.webapp, LEGACY);
+  const raw = await rawSocket(scene.visitors.webapp, LEGACY);
   const start = Date.now();
+  await raw.initialise();
   await raw.take("ka", 2, 15_000);
   expect(Date.now() - start).toBeGreaterThan(9000);
   expect(raw.frames).toEqual([{ type: "connection_ack" }, { type: "ka" }, { type: "ka" }]);

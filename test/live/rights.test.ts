@@ -81,11 +81,26 @@ function expectEnded(streams, reason: RegExp, { events = [], staysOpen = false, 
     expect(stream.events).toMatchObject(events);
     if (way.transport === "graphql-sse") return;
     if (staysOpen) return expect(await way.run("{ __typename }")).toEqual({ data: { __typename: "Query" } });
-    await eventually(() => expect(way.ending).toEqual({ code: 4403, reason: expect.stringMatching(reason) }));
+    await eventually(
+      () => expect(way.ending).toEqual({ code: 4403, reason: expect.stringMatching(reason) }),
+      PROMISED_MS,
+    );
   });
 }
 
 describe.concurrent("delivery ends within 5 s, with a reason", () => {
+  // First, so that its wait passes beside the others. All its streams must be open before the session ends.
+  test("after the session expires", async ({ onTestFinished }) => {
+    const { slug, workspace, everyWay } = await setScene({ afterwards: onTestFinished });
+    const [{ expires_at }] = await sql(
+      "update sessions set expires_at = now() + interval '12 seconds' where user_id = $1 returning expires_at",
+      [workspace.editor.id],
+    );
+    const streams = await listenOn(everyWay("webapp", "cookie"), FILE_CHANGES, { slug });
+    await expectEnded(streams, SIGN_IN, { ms: expires_at - Date.now() + PROMISED_MS });
+    expect(Date.now()).toBeGreaterThanOrEqual(expires_at.getTime());
+  });
+
   // Without a later event, only the loss itself can end it. With one, that event must not get through.
   const busy = ["signing out", "removal from the workspace", "revoking the token", "withdrawing the scope"];
   test.for([...Object.keys(CAUSES).map((cause) => [cause, "quiet"]), ...busy.map((cause) => [cause, "busy"])])(
@@ -112,17 +127,6 @@ describe.concurrent("delivery ends within 5 s, with a reason", () => {
       await expectEvents(spared, [...events, { key: "after" }]);
     },
   );
-
-  test("after the session expires", async ({ onTestFinished }) => {
-    const { slug, workspace, everyWay } = await setScene({ afterwards: onTestFinished });
-    const [{ expires_at }] = await sql(
-      "update sessions set expires_at = now() + interval '5 seconds' where user_id = $1 returning expires_at",
-      [workspace.editor.id],
-    );
-    const streams = await listenOn(everyWay("webapp", "cookie"), FILE_CHANGES, { slug });
-    await expectEnded(streams, SIGN_IN, { ms: expires_at - Date.now() + PROMISED_MS });
-    expect(Date.now()).toBeGreaterThanOrEqual(expires_at.getTime());
-  });
 
   test("after an installation admin signs out, also where they are no member", async ({ onTestFinished }) => {
     const { slug, everyWay, inConsole } = await setScene({ afterwards: onTestFinished });

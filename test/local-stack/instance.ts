@@ -2,18 +2,18 @@ import { execFileSync } from "node:child_process";
 import { cpSync, globSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { identify, stillRunning } from "../../src/cli/launcher/processes.js";
-import { availablePort } from "../../src/cli/local/ports.ts";
 import { PROJECT_ROOT } from "../../src/cli/project.ts";
 import { createClient, withCookies } from "../support/client.ts";
 import { temporaryFolder } from "../support/folders.ts";
 import { eventually, request } from "../support/index.ts";
+import { reservePort } from "../support/ports.ts";
 import { veranda } from "../support/veranda-process.ts";
 
 export const PASSWORD = "a given password";
 
 /** Runs `veranda start` as a real process, on a free port unless `env` names one. */
 export async function launch(dataDir: string, { flags = [], env = {}, run = veranda, ...options } = {}) {
-  const port = env.PORT ?? String(await availablePort());
+  const port = env.PORT ?? String(await reservePort());
   const url = `http://veranda.localhost:${port}`;
   const started = run(["start", ...flags], { ...options, env: { VERANDA_DATA_DIR: dataDir, ...env, PORT: port } });
   const isHealthy = () =>

@@ -34,8 +34,9 @@ test("a node's token is stored only as a hash, and its name is used once", async
 });
 
 test.concurrent("a node that goes silent is lost, and is back with its next pull", async ({ expect }) => {
-  const [agent, steady] = [await onlineNode(stack), await onlineNode(stack)];
+  const steady = await onlineNode(stack);
   const stop = steady.listen();
+  const agent = await onlineNode(stack);
   expect(await look(agent)).toMatchObject({ status: "ONLINE", agent: { runner: "docker", memoryMb: 4096 } });
   await eventually(async () => (await look(agent)).status === "LOST", 15_000);
   await agent.messages();

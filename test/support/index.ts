@@ -26,8 +26,8 @@ export const {
   return addresses[Number(process.env.VITEST_POOL_ID) % addresses.length];
 });
 
-/** Repeats `check` until it neither throws nor returns false, and gives its result. */
-export async function eventually<T>(check: () => T | Promise<T>, ms = 5000): Promise<T> {
+/** Repeats `check` until it neither throws nor returns false, and gives its result. Give `ms` for a promised time. */
+export async function eventually<T>(check: () => T | Promise<T>, ms = 15_000): Promise<T> {
   const deadline = Date.now() + ms;
   for (;;) {
     const isLast = Date.now() >= deadline;

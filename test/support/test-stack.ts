@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { createFirstAdmin } from "../../src/cli/local/admin.ts";
 import { type StackOptions, startStack } from "../../src/cli/local/stack.ts";
 import { ADMIN, type StackAddress } from "./helpers.ts";
+import { reservePort } from "./ports.ts";
 
 /** Options of `startStack`, and settings of the API Worker by their own names: `{ VERANDA_PLAYGROUND: "false" }`. */
 export type TestSettings = Partial<StackOptions> & Record<`VERANDA_${string}`, string | number | boolean>;
@@ -32,6 +33,8 @@ export async function startTestStack(settings: TestSettings = {}) {
 
   const stack = await startStack({
     dataDir: folder,
+    port: await reservePort(),
+    databasePort: await reservePort(),
     durable: false,
     cron: false,
     trustAddressHeader: true,

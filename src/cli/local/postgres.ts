@@ -14,6 +14,8 @@ const USER = "veranda";
 
 export interface PostgresOptions {
   folder: string;
+  /** Any free port by default. */
+  port?: number | undefined;
   /** False trades safety in a power cut for speed. */
   durable: boolean;
   warn(message: string): void;
@@ -26,14 +28,14 @@ export interface Postgres extends AsyncDisposable {
   stop(): Promise<void>;
 }
 
-/** Starts PostgreSQL on a free loopback port, and again if it dies. The caller holds the data folder's lock. */
+/** Starts PostgreSQL on loopback, and again if it dies. The caller holds the data folder's lock. */
 export async function startPostgres(options: PostgresOptions): Promise<Postgres> {
   const account = await postgresAccount(options.folder);
   const passwordFile = join(options.folder, "password");
   const password = await keptSecret(passwordFile);
   if (account.owner) await chown(passwordFile, account.owner.uid, account.owner.gid);
   if (!existsSync(join(options.folder, "data"))) await createCluster(account, options);
-  const port = await availablePort();
+  const port = await availablePort(options.port);
 
   let server: ChildProcess | undefined;
   let wanted = false;

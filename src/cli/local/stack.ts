@@ -20,6 +20,7 @@ export interface StackOptions
   dataDir: string;
   /** Any free port by default. */
   port?: number;
+  databasePort?: number;
   /** Settings of the API Worker, such as VERANDA_PLAYGROUND. */
   vars?: Record<string, string>;
   /** False trades safety in a power cut for speed. */
@@ -68,7 +69,8 @@ async function startParts(options: StackOptions, running: AsyncDisposableStack):
   const building = buildBundles(assetsFolder, signal);
   const buildEnded = Promise.allSettled([building]);
   running.defer(async () => void (await buildEnded));
-  const postgres = running.use(await startPostgres({ folder: join(dataDir, "postgres"), durable, warn, signal }));
+  const folder = join(dataDir, "postgres");
+  const postgres = running.use(await startPostgres({ folder, port: options.databasePort, durable, warn, signal }));
   await applyMigrations(postgres.url);
   const proxy = running.use(await startNeonProxy(postgres.url, options.onRoundTrip));
   let bundles = await building;

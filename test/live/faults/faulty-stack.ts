@@ -22,6 +22,15 @@ function withFaults(api) {
   };
 }
 
+/** A hub hibernates by itself after 10 quiet seconds, which is as good. Only one that runs can have its sockets closed. */
+export async function evictHub({ miniflare }, name: string, webSockets: "hibernate" | "close") {
+  try {
+    await miniflare.unsafeEvictDurableObject("veranda-api", "Hub", { name, webSockets });
+  } catch (error) {
+    if (webSockets === "close" || !error.message.includes("not currently running")) throw error;
+  }
+}
+
 /** A stack whose queue and hubs a test can break. The product's bundle is as it would be deployed. */
 async function startFaultyStack() {
   const logs: string[] = [];
@@ -45,8 +54,7 @@ async function startFaultyStack() {
     async send(bodies: unknown[]) {
       for (let start = 0; start < bodies.length; start += 100) await control("send", bodies.slice(start, start + 100));
     },
-    evict: (name: string, webSockets: "hibernate" | "close") =>
-      stack.miniflare.unsafeEvictDurableObject("veranda-api", "Hub", { name, webSockets }),
+    evict: (name: string, webSockets: "hibernate" | "close") => evictHub(stack, name, webSockets),
   };
 }
 

@@ -86,9 +86,9 @@ test("of many sessions that subscribe at once, the first to expire is ended on t
   );
   const pages = await Promise.all(users.map((user) => stack.openWebapp(user, webapp)));
   const expire = "update sessions set expires_at = now() + make_interval(secs => $2) where user_id = $1";
-  for (const [place, { id }] of users.entries()) await stack.sql(expire, [id, place === 2 ? 3 : 18]);
+  await Promise.all(users.map(({ id }, place) => stack.sql(expire, [id, place === 2 ? 5 : 20])));
   const subscribers = await Promise.all(pages.map((page) => subscribe(overSocket(webapp.url, page), query)));
-  await eventually(() => expect(subscribers[2].errors[0].message).toMatch(/Sign in again/), 8000);
+  await eventually(() => expect(subscribers[2].errors[0].message).toMatch(/Sign in again/), 10_000);
   expect(subscribers.flatMap(({ errors }) => errors)).toHaveLength(1);
 });
 

@@ -1,10 +1,11 @@
 import { expect, onTestFinished, test } from "vitest";
 import { eventually, startOwnStack } from "../../support/index.ts";
+import { evictHub } from "./faulty-stack.ts";
 import { createScene, keysOf } from "./scene.ts";
 import { overEventStream, subscribe } from "./subscribers.ts";
 
 test("an idle hub's pings make no database round trip, awake or out of hibernation", async () => {
-  const stack = await startOwnStack({ VERANDA_PING_SECONDS: 1 });
+  const stack = await startOwnStack({ VERANDA_PING_SECONDS: 2 });
   onTestFinished(stack.stop);
   const { workspace, page, query, createFolders, webappSocket } = await createScene(stack);
   const subscribers = [await subscribe(webappSocket, query), await subscribe(overEventStream(page), query)];
@@ -15,7 +16,7 @@ test("an idle hub's pings make no database round trip, awake or out of hibernati
   await eventually(() => subscribers.every(({ events }) => events.length === 1));
   const before = stack.roundTrips();
   await nextPing();
-  await stack.miniflare.unsafeEvictDurableObject("veranda-api", "Hub", { name: workspace.id, webSockets: "hibernate" });
+  await evictHub(stack, workspace.id, "hibernate");
   await nextPing();
   await nextPing();
   expect(stack.roundTrips()).toBe(before);

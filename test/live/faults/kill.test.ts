@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { launch, processTree } from "../../local-stack/instance.ts";
 import { temporaryFolder } from "../../support/folders.ts";
 import { ADMIN, bindHelpers } from "../../support/helpers.ts";
@@ -22,8 +22,10 @@ test("SIGKILL of the whole stack in mid-stream loses no change, and nothing that
   const stream = await createStream(first);
   const { members, survivors } = processTree(first.instance.child.pid);
   const killed = new AbortController();
-  const writing = stream.writeUntil(1000, killed.signal);
+  onTestFinished(() => killed.abort());
+  const writing = stream.writeUntil(Number.POSITIVE_INFINITY, killed.signal);
   await stream.reaches(500);
+  await eventually(async () => (await first.sql("select from events where handled_at is null")).length > 0);
   first.instance.signalGroup("SIGKILL");
   const killedAt = new Date();
   killed.abort();
@@ -36,6 +38,6 @@ test("SIGKILL of the whole stack in mid-stream loses no change, and nothing that
   await eventually(async () => expect(await sql("select id from events where handled_at is null")).toEqual([]), 15_000);
   expect(await sql("select id from events where handled_at > $1", [killedAt])).not.toEqual([]);
 
-  await stream.writeUntil(1000);
+  await stream.writeUntil(Math.max(1000, stream.count() + 100));
   await stream.expectExactlyOnce(sql);
 }, 180_000);

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import * as fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { INSTALLATION } from "../../../src/events/types.ts";
 import { eventually } from "../../support/index.ts";
 import { shareFaultyStack } from "./faulty-stack.ts";
@@ -55,14 +55,17 @@ describe("over 1,000 changes, every subscriber has each once and in order, and n
 
   test.for(["hibernate", "close"] as const)("when hubs are evicted, and their sockets %s", async (sockets) => {
     const stream = await createStream(stack);
-    const writing = stream.writeUntil(1000);
     const evictedAt = [];
-    for (const total of [100, 300, 500, 700]) {
-      await stream.reaches(total);
+    for (const total of [200, 400, 600, 800]) {
+      const before = stream.count();
+      const writing = stream.writeUntil(total);
+      // A hub that has sent a change of this round has woken since the last eviction.
+      await eventually(() => [stream.console, stream.system].every(({ events }) => events.length > before), 60_000);
       await Promise.all([stream.workspace.id, INSTALLATION].map((hub) => stack.evict(hub, sockets)));
       evictedAt.push(stream.count());
+      await writing;
     }
-    await writing;
+    await stream.writeUntil(1000);
     await stream.expectExactlyOnce();
     expect(evictedAt[0]).toBeLessThan(1000);
     expect(stream.webapp.connections > 1).toBe(sockets === "close");
@@ -71,7 +74,9 @@ describe("over 1,000 changes, every subscriber has each once and in order, and n
 
   test("when Postgres is restarted", async () => {
     const stream = await createStream(stack);
-    const writing = stream.writeUntil(1000);
+    const done = new AbortController();
+    onTestFinished(() => done.abort());
+    const writing = stream.writeUntil(Number.POSITIVE_INFINITY, done.signal);
     for (const total of [300, 700]) {
       await stream.reaches(total);
       const failures = stream.failures();
@@ -79,6 +84,8 @@ describe("over 1,000 changes, every subscriber has each once and in order, and n
       await eventually(() => stream.failures() > failures);
       await stack.startDatabase();
     }
+    await stream.reaches(Math.max(1000, stream.count() + 100));
+    done.abort();
     await writing;
     await stream.expectExactlyOnce();
   });
