@@ -91,6 +91,8 @@ export const LIFETIMES = {
   session: 14 * 24 * 3600,
   invitation: 7 * 24 * 3600,
   handOff: 30,
+  cliLoginCode: 300,
+  devCookie: 3600,
   uploadUrl: 3600,
   downloadUrl: 600,
 } as const;

@@ -23,7 +23,7 @@ declare module "node:crypto" {
   export function hkdfSync(digest: "sha256", key: string, salt: string, info: string, length: number): ArrayBuffer;
   export function timingSafeEqual(a: Uint8Array, b: Uint8Array): boolean;
   export function createHash(algorithm: "sha256"): {
-    update(data: string | Uint8Array): { digest(encoding: "hex"): string };
+    update(data: string | Uint8Array): { digest(encoding: "hex" | "base64url"): string };
   };
   export function scrypt(
     password: string,

@@ -22,6 +22,8 @@ import nodeTypes from "../features/nodes/schema.graphql";
 import { pipelineRunUpdated } from "../features/pipelines/feeds.ts";
 import { resolvers as pipelines } from "../features/pipelines/resolvers.ts";
 import pipelineTypes from "../features/pipelines/schema.graphql";
+import { resolvers as dev } from "../features/webapps/dev/resolvers.ts";
+import devTypes from "../features/webapps/dev/schema.graphql";
 import domainTypes from "../features/webapps/domains/schema.graphql";
 import draftTypes from "../features/webapps/drafts/schema.graphql";
 import { webappPublished } from "../features/webapps/feeds.ts";
@@ -51,6 +53,7 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [draftTypes, {}],
   [domainTypes, {}],
   [supersetTypes, {}],
+  [devTypes, dev],
   [pipelineTypes, pipelines],
   [fileTypes, files],
   [datasetTypes, datasets],

@@ -1,10 +1,11 @@
+import { hash } from "node:crypto";
 import { expect, test } from "vitest";
 import { INSTALLATION } from "../../src/events/types.ts";
 import { csv, datasetsOf, workspaceWithDataset } from "../datasets/support.ts";
 import { filesOf } from "../files/support.ts";
 import { holderOf, invite, login, membershipOf, mutate, NEW_PASSWORD, register } from "../people/operations.ts";
 import * as pipelines from "../pipelines/support.ts";
-import { admin, anonymous, createUser, createWorkspace, request, sql } from "../support/index.ts";
+import { admin, anonymous, createUser, createWorkspace, publish, request, sql } from "../support/index.ts";
 import * as webapps from "../webapps/operations.ts";
 import { ON_NODES, recorded } from "./log.ts";
 
@@ -98,6 +99,18 @@ test("invitations and members", async () => {
   ]);
   await call("updateWorkspaceMember", { membershipId, role: "VIEWER" }, []);
   await call("deleteWorkspaceMember", { membershipId }, [["MEMBER_REMOVED", member("VIEWER")]]);
+});
+
+test("the command's login, and its development cookie", async () => {
+  const workspace = await createWorkspace();
+  const commits = checker(INSTALLATION);
+  const call = (client, name, input, fields?) => commits(name, () => mutate(client, name, input, fields), []);
+  const codeVerifier = "v".repeat(43);
+  const codeChallenge = hash("sha256", codeVerifier, "base64url");
+  const { code } = await call(workspace.editor, "approveCliLogin", { codeChallenge }, "code");
+  await call(anonymous(), "finishCliLogin", { code, codeVerifier });
+  const { id: webappId } = await publish(workspace, { "index.html": "" });
+  await call(workspace.editor, "startWebappDevSession", { webappId });
 });
 
 test("sessions", async () => {

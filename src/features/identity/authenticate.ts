@@ -7,6 +7,7 @@ import type { Services } from "../../core/services.ts";
 import { sha256 } from "../../core/tokens.ts";
 import { reachableWorkspaces } from "../workspaces/reach.ts";
 import { workspaceTokens } from "../workspaces/tables.ts";
+import { CLI_TOKEN_PREFIX } from "./cli-login.ts";
 import { SESSION_COOKIE, sessionIsLive } from "./sessions.ts";
 import { sessions, users } from "./tables.ts";
 
@@ -20,7 +21,9 @@ const sessionByHash = prepared((db) =>
     })
     .from(sessions)
     .innerJoin(users, eq(users.id, sessions.userId))
-    .where(and(eq(sessions.tokenHash, sql.placeholder("hash")), sessionIsLive))
+    .where(
+      and(eq(sessions.tokenHash, sql.placeholder("hash")), eq(sessions.kind, sql.placeholder("kind")), sessionIsLive),
+    )
     .prepare("session_by_hash"),
 );
 
@@ -41,18 +44,26 @@ const tokenByHash = prepared((db) =>
 export async function sessionCaller({ db }: Services, request: Request): Promise<SessionCaller | undefined> {
   const secret = parse(request.headers.get("cookie") ?? "", SESSION_COOKIE)[SESSION_COOKIE];
   if (!secret) return undefined;
-  const [session] = await sessionByHash(db).execute({ hash: sha256(secret) });
+  const [session] = await sessionByHash(db).execute({ hash: sha256(secret), kind: "BROWSER" });
   return session && { kind: "session", ...session };
 }
 
-export async function tokenCaller({ db }: Services, authorization: string): Promise<TokenCaller> {
+function invalidToken(message: string): Refusal {
+  const headers = { "www-authenticate": 'Bearer error="invalid_token"' };
+  return new Refusal("PERMISSION_DENIED", message, { status: 401, headers });
+}
+
+/** The holder of a bearer token: a workspace token, or the session that `veranda login` started. */
+export async function tokenCaller({ db }: Services, authorization: string): Promise<TokenCaller | SessionCaller> {
   const secret = /^Bearer +(\S+) *$/i.exec(authorization)?.[1];
+  if (secret?.startsWith(CLI_TOKEN_PREFIX)) {
+    const [session] = await sessionByHash(db).execute({ hash: sha256(secret), kind: "CLI" });
+    if (session) return { kind: "session", ...session };
+    throw invalidToken('This login has expired or was revoked. Run "veranda login".');
+  }
   const [token] = secret ? await tokenByHash(db).execute({ hash: sha256(secret) }) : [];
   if (token) return { kind: "token", ...token };
-  throw new Refusal("PERMISSION_DENIED", "The bearer token is unknown or revoked. Generate a new workspace token.", {
-    status: 401,
-    headers: { "www-authenticate": 'Bearer error="invalid_token"' },
-  });
+  throw invalidToken("The bearer token is unknown or revoked. Generate a new workspace token.");
 }
 
 /**

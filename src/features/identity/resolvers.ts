@@ -1,5 +1,6 @@
 import { outcome } from "../../core/outcome.ts";
 import type { Resolvers } from "../../core/resolver-types.generated.ts";
+import { approveCliLogin, finishCliLogin } from "./cli-login.ts";
 import { changePassword, signIn } from "./passwords.ts";
 import { listSessions, revokeSession, signOut } from "./sessions.ts";
 import { displayName, findUser } from "./users.ts";
@@ -13,6 +14,8 @@ export const resolvers: Resolvers = {
     logout: (_, __, ctx, info) => outcome(info, () => signOut(ctx)),
     changePassword: (_, { input }, ctx, info) => outcome(info, () => changePassword(ctx, input)),
     revokeSession: (_, { input }, ctx, info) => outcome(info, () => revokeSession(ctx, input.id)),
+    approveCliLogin: (_, { input }, ctx, info) => outcome(info, () => approveCliLogin(ctx, input.codeChallenge)),
+    finishCliLogin: (_, { input }, ctx, info) => outcome(info, () => finishCliLogin(ctx, input)),
   },
   Me: {
     user: ({ userId }, _, ctx) => findUser(ctx, userId),

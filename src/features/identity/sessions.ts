@@ -1,4 +1,4 @@
-import { and, desc, eq, exists, gt, lt, type SQL, sql } from "drizzle-orm";
+import { and, desc, eq, exists, gt, lt, ne, type SQL, sql } from "drizzle-orm";
 import { serialize } from "hono/utils/cookie";
 import { LIFETIMES } from "../../contracts/limits.ts";
 import { requireSession } from "../../core/access.ts";
@@ -12,11 +12,18 @@ import { newSecret } from "../../core/tokens.ts";
 import { commitWithEvents } from "../../events/outbox.ts";
 import { INSTALLATION } from "../../events/types.ts";
 import { reachableWorkspaces } from "../workspaces/reach.ts";
-import { type Session, sessions, users } from "./tables.ts";
+import { cliLogins, type Session, sessions, users } from "./tables.ts";
 
 export const SESSION_COOKIE = "__Host-veranda_session";
 
 export const sessionIsLive = gt(sessions.expiresAt, sql`now()`);
+
+export const secondsFromNow = (seconds: number): SQL => sql`now() + make_interval(secs => ${seconds})`;
+
+export function insertSession(ctx: Context, session: Pick<Session, "userId" | "tokenHash" | "kind">): Statement {
+  const userAgent = requireExchange(ctx).userAgent?.slice(0, 300) ?? null;
+  return ctx.db.insert(sessions).values({ ...session, userAgent, expiresAt: secondsFromNow(LIFETIMES.session) });
+}
 
 function setSessionCookie(ctx: Context, value: string, maxAge: number): void {
   requireExchange(ctx).cookies.push(
@@ -62,12 +69,7 @@ export function newSession(
   return {
     statements: [
       db.update(users).set({ lastLogin: sql`now()` }).where(eq(users.id, userId)),
-      db.insert(sessions).values({
-        userId,
-        tokenHash: hash,
-        userAgent: requireExchange(ctx).userAgent?.slice(0, 300) ?? null,
-        expiresAt: sql`now() + make_interval(secs => ${LIFETIMES.session})`,
-      }),
+      insertSession(ctx, { userId, tokenHash: hash, kind: "BROWSER" }),
     ],
     async begin() {
       if (caller.kind === "session") await endSessions(ctx, caller.userId, eq(sessions.id, caller.sessionId));
@@ -88,7 +90,7 @@ export async function listSessions({ db, caller }: Context): Promise<Session[]> 
   return db
     .select()
     .from(sessions)
-    .where(and(eq(sessions.userId, caller.userId), sessionIsLive))
+    .where(and(eq(sessions.userId, caller.userId), ne(sessions.kind, "DEV"), sessionIsLive))
     .orderBy(desc(sessions.createdAt));
 }
 
@@ -100,5 +102,8 @@ export async function revokeSession(ctx: Context, id: string): Promise<void> {
 }
 
 export async function clearExpiredSessions({ db }: Services): Promise<void> {
-  await db.delete(sessions).where(lt(sessions.expiresAt, sql`now()`));
+  await db.batch([
+    db.delete(sessions).where(lt(sessions.expiresAt, sql`now()`)),
+    db.delete(cliLogins).where(lt(cliLogins.expiresAt, sql`now()`)),
+  ]);
 }

@@ -1,4 +1,4 @@
-import { boolean, index, pgTable, text, uuid } from "drizzle-orm/pg-core";
+import { type AnyPgColumn, boolean, index, pgTable, text, uuid } from "drizzle-orm/pg-core";
 import { createdAt, id, instant } from "../../core/tables.ts";
 
 export const users = pgTable("users", {
@@ -22,11 +22,38 @@ export const sessions = pgTable(
       .notNull()
       .references(() => users.id, { onDelete: "cascade" }),
     tokenHash: text().notNull().unique("sessions_token_unique"),
+    /** A BROWSER's secret works only as a cookie, and a CLI's only as a bearer token. Nobody knows that of a DEV. */
+    kind: text({ enum: ["BROWSER", "CLI", "DEV"] })
+      .notNull()
+      .default("BROWSER"),
+    /** A DEV session ends with the session or the workspace token that asked for it. */
+    parentId: uuid().references((): AnyPgColumn => sessions.id, { onDelete: "cascade" }),
+    /** Its foreign key is in the migration alone, since the tokens' table imports this file. */
+    workspaceTokenId: uuid(),
     userAgent: text(),
     createdAt: createdAt(),
     expiresAt: instant().notNull(),
   },
-  (table) => [index("sessions_by_user").on(table.userId)],
+  (table) => [
+    index("sessions_by_user").on(table.userId),
+    index("sessions_by_parent").on(table.parentId),
+    index("sessions_by_workspace_token").on(table.workspaceTokenId),
+  ],
+);
+
+/** A `veranda login` that was approved in a browser, until the command exchanges its code. */
+export const cliLogins = pgTable(
+  "cli_logins",
+  {
+    codeHash: text().primaryKey(),
+    codeChallenge: text().notNull(),
+    /** The session that approved it. */
+    sessionId: uuid()
+      .notNull()
+      .references(() => sessions.id, { onDelete: "cascade" }),
+    expiresAt: instant().notNull(),
+  },
+  (table) => [index("cli_logins_by_session").on(table.sessionId)],
 );
 
 export type User = typeof users.$inferSelect;
