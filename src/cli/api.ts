@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { type Connection, TransferError } from "../transfer/index.ts";
 import { CliError } from "./errors.ts";
 import { type Outgoing, type Reply, send } from "./http.ts";
 
@@ -57,11 +58,15 @@ export class Api {
     throw new CliError(result.message ?? `${name} answered ${result.errors?.join(", ")}.`, { kind });
   }
 
-  async put(path: string, size: number, content: Pick<Outgoing, "body" | "signal">): Promise<void> {
-    const headers = { "content-type": "application/octet-stream", "content-length": String(size) };
-    const reply = await this.#send(path, { method: "PUT", headers, ...content });
-    if (reply.status >= 300) throw this.#failure(reply);
-  }
+  /** For the functions of src/transfer. Pass what they throw through `asCliError`. */
+  readonly connection: Connection = {
+    graphql: (query, variables) => this.query(query, variables),
+    send: async ({ method, url, headers, body, signal }) => {
+      const outgoing = { method, headers, body: () => body, signal, attempts: 1 };
+      const reply = await (url.startsWith("/") ? this.#send(url, outgoing) : send(new URL(url), outgoing));
+      return { status: reply.status, text: reply.text, retryAfter: reply.headers["retry-after"]?.toString() };
+    },
+  };
 
   #send(path: string, outgoing: Outgoing): Promise<Reply> {
     return send(new URL(path, this.#origin), { ...outgoing, headers: { ...this.#headers, ...outgoing.headers } });
@@ -88,4 +93,12 @@ export class Api {
 export function tokenRefused(origin: string): CliError {
   const fix = "Set VERANDA_TOKEN to a new workspace token.";
   return new CliError(`${origin} refused the token: it is mistyped or revoked. ${fix}`, { kind: "refused" });
+}
+
+/** Gives a transfer's failure its exit code. Any other error is returned as it is. */
+export function asCliError(error: unknown): unknown {
+  if (!(error instanceof TransferError)) return error;
+  const { code, status = 0, message } = error;
+  if (code === "PERMISSION_DENIED" || status === 401) return new CliError(message, { kind: "refused" });
+  return new CliError(message, { kind: code === "UNREACHABLE" || status >= 500 ? "unreachable" : "failed" });
 }

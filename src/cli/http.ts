@@ -1,5 +1,4 @@
 import { lookup } from "node:dns";
-import type { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Agent, type Dispatcher, EnvHttpProxyAgent, request } from "undici";
 import { CliError, errorCode, errorMessage } from "./errors.ts";
@@ -24,9 +23,10 @@ export function isLoopback({ hostname }: URL): boolean {
 export interface Outgoing {
   method: "POST" | "PUT";
   headers: Record<string, string>;
-  /** Called for each attempt, since a stream is read once. */
-  body(): string | Readable;
+  body(): string | Uint8Array;
   signal?: AbortSignal;
+  /** 1 for a caller that repeats the request itself. */
+  attempts?: number;
 }
 
 export interface Reply {
@@ -36,7 +36,7 @@ export interface Reply {
 }
 
 /** Sends a request that is safe to repeat, again after a lost connection, a 429 or a 5xx. Follows no redirect. */
-export async function send(url: URL, outgoing: Outgoing): Promise<Reply> {
+export async function send(url: URL, { attempts = ATTEMPTS, ...outgoing }: Outgoing): Promise<Reply> {
   const dispatcher = isLoopback(url) ? loopback : remoteAgent();
   for (let attempt = 1; ; attempt++) {
     let retryAfter = 0;
@@ -47,11 +47,11 @@ export async function send(url: URL, outgoing: Outgoing): Promise<Reply> {
         body,
       } = await request(url, { ...outgoing, body: outgoing.body(), dispatcher });
       const text = await body.text();
-      if (attempt === ATTEMPTS || (status < 500 && status !== 429)) return { status, headers, text };
+      if (attempt === attempts || (status < 500 && status !== 429)) return { status, headers, text };
       retryAfter = Math.min(Number(headers["retry-after"]) || 0, 60) * 1000;
     } catch (error) {
       if (error instanceof CliError) throw error;
-      if (attempt === ATTEMPTS) throw unreachable(url, error);
+      if (attempt === attempts) throw unreachable(url, error);
     }
     await sleep(Math.max(retryAfter, FIRST_PAUSE_MS * 2 ** (attempt - 1)), undefined, { signal: outgoing.signal });
   }

@@ -6,6 +6,8 @@ const GiB = 1024 * MiB;
 export const LIMITS = {
   webappFiles: 50_000,
   webappBytes: 5 * GiB,
+  /** Of a webapp, a workspace or a dataset. */
+  fileBytes: 2 * GiB,
   /** What Cloudflare lets one request carry on its Free and Pro plans. */
   uploadBytes: 100_000_000,
   pathBytes: 1024,

@@ -8,6 +8,9 @@ export interface SiteProblem {
   message: string;
 }
 
+/** Where the CLI remembers a folder's target. At a site's root, it is never published. */
+export const SITE_SETTINGS_FILE = "veranda.json";
+
 const TOOL_LEFTOVERS = new Set(["node_modules", "__macosx", "thumbs.db", "desktop.ini"]);
 const RESERVED_PATH = /^(_veranda(\/|$)|graphql(\/index\.html)?$)/;
 
@@ -35,7 +38,7 @@ export function selectSiteFiles<File extends { path: string }>(
     const fault = pathProblem(path) ?? (RESERVED_PATH.test(path) ? "is reserved for Veranda: rename it" : undefined);
     if (fault) return { problem: { code: "INVALID_PATH", message: `The path ${JSON.stringify(file.path)} ${fault}.` } };
     const segments = path.split("/");
-    const leftOut = segments.findIndex(isLeftOut);
+    const leftOut = path === SITE_SETTINGS_FILE ? 0 : segments.findIndex(isLeftOut);
     if (leftOut !== -1) {
       skipped.add(segments.slice(0, leftOut + 1).join("/"));
       continue;
@@ -56,15 +59,24 @@ function spell(path: string): string {
   return JSON.stringify(path).replace(/\p{M}/gu, (mark) => `\\u{${mark.codePointAt(0)?.toString(16)}}`);
 }
 
+export function fileSizeProblem({ path, size }: { path: string; size: number }): SiteProblem | undefined {
+  if (size <= LIMITS.fileBytes) return undefined;
+  const message = `${JSON.stringify(path)} is larger than ${formatBytes(LIMITS.fileBytes)}, which is the most that one file holds. Split or remove it.`;
+  return { code: "LIMIT_EXCEEDED", message };
+}
+
 /** Why these selected files cannot be a whole version of a webapp, if they cannot. */
 export function versionProblem(files: readonly { path: string; size: number }[]): SiteProblem | undefined {
   if (files.length > LIMITS.webappFiles) {
-    const message = `A webapp holds at most ${LIMITS.webappFiles} files, and this one has ${files.length}. Remove some.`;
+    const message = `A webapp holds at most ${LIMITS.webappFiles} files, and this one has ${files.length}: "${files[LIMITS.webappFiles]?.path}" is the first too many. Remove some.`;
     return { code: "LIMIT_EXCEEDED", message };
   }
+  const largest = files.reduce((a, b) => (b.size > a.size ? b : a), { path: "", size: 0 });
+  const tooLarge = fileSizeProblem(largest);
+  if (tooLarge) return tooLarge;
   const bytes = files.reduce((sum, file) => sum + file.size, 0);
   if (bytes > LIMITS.webappBytes) {
-    const message = `A webapp holds at most ${formatBytes(LIMITS.webappBytes)}, and this one has ${formatBytes(bytes)}. Keep large data in the workspace's files.`;
+    const message = `A webapp holds at most ${formatBytes(LIMITS.webappBytes)}, and this one has ${formatBytes(bytes)}. Its largest file is "${largest.path}". Keep large data in the workspace's files.`;
     return { code: "LIMIT_EXCEEDED", message };
   }
   const paths = new Set(files.map((file) => file.path));
