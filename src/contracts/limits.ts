@@ -15,6 +15,21 @@ export const LIMITS = {
   nameLength: 200,
   descriptionLength: 10_000,
 
+  /** These four hold for each of `_redirects` and `_headers`. */
+  ruleFileBytes: 512 * KiB,
+  rules: 5000,
+  /** Each is tried on every request, whereas a plain path is looked up. */
+  wildcardRules: 200,
+  ruleLineLength: 8192,
+  /** In one target or header value. */
+  rulePlaceholders: 10,
+  /** What `_headers` adds to one response. */
+  ruleHeaderBytes: 32 * KiB,
+  /** Decoded. */
+  requestPathLength: 2048,
+  /** How many folders down a `404.html` is looked for. */
+  notFoundPageDepth: 8,
+
   graphqlBodyBytes: 10 * MiB,
   queryBytes: 100 * KiB,
   queryDepth: 15,

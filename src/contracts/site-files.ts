@@ -12,7 +12,7 @@ export interface SiteProblem {
 export const SITE_SETTINGS_FILE = "veranda.json";
 
 const TOOL_LEFTOVERS = new Set(["node_modules", "__macosx", "thumbs.db", "desktop.ini"]);
-const RESERVED_PATH = /^(_veranda(\/|$)|graphql(\/index\.html)?$)/;
+export const RESERVED_PATH = /^(_veranda(\/|$)|graphql(\/|\/index\.html)?$)/;
 
 /** Whether a file or folder of this name is left out of a webapp. Dot files are where secrets live. */
 export function isLeftOut(name: string): boolean {

@@ -1,11 +1,12 @@
 import { LRUCache } from "lru-cache";
-import mime from "mime";
 import type { Site } from "../../src/contracts/gateway.ts";
 import type { SiteFile } from "../../src/contracts/manifest.ts";
+import { charsetOf } from "../../src/contracts/routing/encodings.ts";
+import { globalScript, inject } from "../../src/contracts/routing/inject.ts";
+import { mediaType, takesCharset } from "../../src/contracts/routing/media-types.ts";
+import { scriptHash } from "../../src/contracts/routing/script-policy.ts";
 import { bytesOf, openBlob, readBlob } from "./blobs.ts";
-import { charsetOf } from "./encodings.ts";
 import type { Bytes, Visit } from "./env.ts";
-import { globalScript, inject } from "./inject.ts";
 import { LARGEST_HELD_FILE, MEMORY } from "./memory.ts";
 
 /** A file as it is served: the bytes held in memory, then whatever of the blob they do not cover. */
@@ -16,23 +17,16 @@ export interface Asset {
   held: Bytes;
   /** Where in the blob the rest begins. */
   restOffset: number;
+  /** For a page: what lets the injected script through a Content-Security-Policy. */
+  scriptHash?: string;
 }
 
 const HEADER_BYTES = 1000;
-const TEXT_TYPE = /^text\/|^application\/javascript$/;
-/** These declare their own encoding, which a `charset` in the header would override. */
-const SELF_DESCRIBING_TYPE = /xml$/;
 
 const assets = new LRUCache<string, Asset>({
   maxSize: Math.floor(MEMORY.files),
   sizeCalculation: (asset, key) => asset.held.length + HEADER_BYTES + 2 * key.length,
 });
-
-function mediaType(path: string): string {
-  const type = (path.includes(".") && mime.getType(path)) || "application/octet-stream";
-  // The table's type for `.cjs`, as Vite names a UMD bundle, is one that browsers refuse to run.
-  return type === "application/node" ? "text/javascript" : type;
-}
 
 /** The headers that keep a site's responses to itself. Each response is revalidated, so a change shows at once. */
 export function siteHeaders({ hosts }: Visit, site: Site): Record<string, string> {
@@ -55,7 +49,7 @@ async function readStart(visit: Visit, site: Site, file: SiteFile, isText: boole
 async function loadAsset(visit: Visit, site: Site, file: SiteFile, key: string): Promise<Asset> {
   const type = mediaType(file.path);
   const isPage = type === "text/html";
-  const isText = TEXT_TYPE.test(type) && !SELF_DESCRIBING_TYPE.test(type);
+  const isText = takesCharset(type);
   const start = await readStart(visit, site, file, isText);
   const charset = isText ? charsetOf(start, isPage) : undefined;
 
@@ -72,7 +66,14 @@ async function loadAsset(visit: Visit, site: Site, file: SiteFile, key: string):
     "accept-ranges": "bytes",
     "x-content-type-options": "nosniff",
   });
-  const asset = { headers, etag, size: file.size + held.length - kept.length, held, restOffset: kept.length };
+  const asset = {
+    headers,
+    etag,
+    size: file.size + held.length - kept.length,
+    held,
+    restOffset: kept.length,
+    scriptHash: isPage ? await scriptHash(globalScript(site)) : undefined,
+  };
   assets.set(key, asset);
   return asset;
 }

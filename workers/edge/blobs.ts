@@ -43,8 +43,22 @@ async function loadShard(visit: Visit, site: Site, sha256: string): Promise<Shar
   return shard;
 }
 
-export function findFile(visit: Visit, site: Site, path: string): SiteFile | undefined | Promise<SiteFile | undefined> {
-  const sha256 = site.shards[shardIndex(path, site.shards.length)] ?? "";
+export function findFile(
+  visit: Visit,
+  site: Site,
+  path: string,
+  manifest = site.shards,
+): SiteFile | undefined | Promise<SiteFile | undefined> {
+  const sha256 = manifest[shardIndex(path, manifest.length)];
+  if (sha256 === undefined) return undefined;
   const shard = shards.get(sha256);
   return shard ? shard.get(path) : loadShard(visit, site, sha256).then((loaded) => loaded.get(path));
+}
+
+export async function findEarlierFile(visit: Visit, site: Site, path: string): Promise<SiteFile | undefined> {
+  for (const manifest of site.earlier) {
+    const file = await findFile(visit, site, path, manifest);
+    if (file) return file;
+  }
+  return undefined;
 }

@@ -2,8 +2,9 @@ import { LIMITS } from "../../src/contracts/limits.ts";
 
 /** How the edge's memory is shared out, in bytes. The parts add up to its limit. */
 export const MEMORY = {
-  files: LIMITS.edgeMemoryBytes * 0.5,
+  files: LIMITS.edgeMemoryBytes * 0.4,
   shards: LIMITS.edgeMemoryBytes * 0.44,
+  rules: LIMITS.edgeMemoryBytes * 0.1,
   sites: LIMITS.edgeMemoryBytes * 0.04,
   viewers: LIMITS.edgeMemoryBytes * 0.02,
 };

@@ -1,42 +1,82 @@
 import { planDelivery } from "../../src/contracts/conditional.ts";
 import type { Site } from "../../src/contracts/gateway.ts";
+import { LIMITS } from "../../src/contracts/limits.ts";
 import type { SiteFile } from "../../src/contracts/manifest.ts";
 import { noticePage } from "../../src/contracts/notice-page.ts";
+import { applyHeaders } from "../../src/contracts/routing/apply-headers.ts";
+import { resolveRequest } from "../../src/contracts/routing/resolve.ts";
 import { type Asset, assetFor, siteHeaders } from "./assets.ts";
-import { findFile, openBlob } from "./blobs.ts";
+import { findEarlierFile, findFile, openBlob } from "./blobs.ts";
 import type { Bytes, Visit } from "./env.ts";
 import { BAD_PATH, noSuchFile } from "./notices.ts";
-import { resolvePath } from "./resolve-path.ts";
+import { rulesOf } from "./site-rules.ts";
+
+const PATH_TOO_LONG = {
+  ...BAD_PATH,
+  status: 414,
+  text: `The path of this address is longer than ${LIMITS.requestPathLength} characters. Put long values in its query.`,
+};
 
 /** Answers a GET or HEAD from someone who may see the site. */
 export async function serveSite(visit: Visit, site: Site): Promise<Response> {
-  const { url } = visit;
-  const resolution = await resolvePath(url.pathname, (path) => findFile(visit, site, path));
+  const { url, request } = visit;
+  const rules = await rulesOf(visit, site);
+  const resolution = await resolveRequest(url, (name) => request.headers.get(name), {
+    find: (path) => findFile(visit, site, path),
+    findEarlier: (path) => findEarlierFile(visit, site, path),
+    rules,
+    singlePage: site.singlePage,
+  });
   switch (resolution.kind) {
-    case "file":
-      return deliver(visit, site, resolution.file, await assetFor(visit, site, resolution.file));
-    case "folder":
+    case "file": {
+      const { file, status, isStandIn } = resolution;
+      const asset = await assetFor(visit, site, file);
+      const serving = { isPublic: site.isPublic, isStandIn, scriptHash: asset.scriptHash };
+      const headers = applyHeaders(asset.headers, rules, url, serving);
+      return status === 200
+        ? deliver(visit, site, file, asset, headers)
+        : deliverError(visit, site, file, asset, headers, status);
+    }
+    case "redirect":
       return new Response(null, {
-        status: 301,
-        headers: { ...siteHeaders(visit, site), location: `${url.pathname}/${url.search}` },
+        status: resolution.status,
+        headers: { ...siteHeaders(visit, site), location: resolution.location },
       });
     case "missing":
       return noticePage(noSuchFile(resolution.path));
     case "invalid":
-      return noticePage(BAD_PATH);
+      return noticePage(resolution.reason === "length" ? PATH_TOO_LONG : BAD_PATH);
   }
 }
 
-function deliver(visit: Visit, site: Site, file: SiteFile, asset: Asset): Response | Promise<Response> {
+/** A site's own error page: whole, whatever the request's conditions, and never cached. */
+async function deliverError(
+  visit: Visit,
+  site: Site,
+  file: SiteFile,
+  asset: Asset,
+  base: Headers,
+  status: number,
+): Promise<Response> {
+  const headers = new Headers(base);
+  headers.set("cache-control", "no-store");
+  headers.set("content-length", String(asset.size));
+  headers.delete("etag");
+  headers.delete("accept-ranges");
+  const body = visit.request.method === "HEAD" ? null : await bodyOf(visit, site, file, asset, 0, asset.size);
+  return new Response(body, { status, headers });
+}
+
+function deliver(visit: Visit, site: Site, file: SiteFile, asset: Asset, base: Headers): Response | Promise<Response> {
   const { request } = visit;
   const plan = planDelivery((name) => request.headers.get(name), asset.etag, asset.size);
   const { status } = plan;
-  if (status === 304) return new Response(null, { status, headers: asset.headers });
+  if (status === 304) return new Response(null, { status, headers: base });
   if (status === 200 && asset.held.length === asset.size && request.method === "GET") {
-    return new Response(asset.held, { headers: asset.headers });
+    return new Response(asset.held, { headers: base });
   }
 
-  const headers = new Headers(asset.headers);
+  const headers = new Headers(base);
   if ("contentRange" in plan) {
     headers.set("content-range", plan.contentRange);
     // A range counts stored bytes, so nothing on the way may compress it.

@@ -1,4 +1,4 @@
-import type { Site } from "../../src/contracts/gateway.ts";
+import type { Site } from "../gateway.ts";
 import { byteOrderMark, bytesAsText } from "./encodings.ts";
 
 // The global goes in as bytes, so a page in any encoding keeps every byte of its own. HTMLRewriter would not do:

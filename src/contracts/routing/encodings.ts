@@ -12,7 +12,7 @@ export function bytesAsText(bytes: Uint8Array): string {
 }
 
 /** @param start The file, or its beginning: a character cut off at the end does not count against it. */
-function isUtf8(start: Uint8Array): boolean {
+export function isUtf8(start: Uint8Array): boolean {
   try {
     new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(start, { stream: true });
     return true;
