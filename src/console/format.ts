@@ -6,6 +6,27 @@ export function formatDateTime(instant: string): string {
   return new Date(instant).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 }
 
+const SPANS = { day: 86_400, hour: 3600, minute: 60 } as const;
+
+/** "5 minutes ago" or "in 2 days"; past a month, the date. */
+export function formatRelative(instant: string, now = Date.now()): string {
+  const seconds = (Date.parse(instant) - now) / 1000;
+  if (Math.abs(seconds) >= 30 * SPANS.day) return formatDate(instant);
+  const unit = (["day", "hour", "minute"] as const).find((name) => Math.abs(seconds) >= SPANS[name]);
+  return unit ? new Intl.RelativeTimeFormat("en").format(Math.trunc(seconds / SPANS[unit]), unit) : "just now";
+}
+
+export function formatBytes(bytes: number): string {
+  const units = ["B", "KiB", "MiB", "GiB", "TiB"];
+  const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), units.length - 1);
+  return `${(bytes / 1024 ** power).toLocaleString("en", { maximumFractionDigits: 1 })} ${units[power]}`;
+}
+
+/** "1 file", "5,000 files". */
+export function formatCount(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 // Most specific first: Edge also says Chrome, Chrome says Safari, and Android says Linux.
 const BROWSERS = {
   Edge: /Edg\w*\//,

@@ -1,27 +1,25 @@
-import { render, type VNode } from "preact";
+import { render } from "preact";
 import { LocationProvider, useLocation } from "preact-iso/router";
-import type { ConsolePath } from "../contracts/console-paths.ts";
-import { SignedIn } from "./components/signed-in.tsx";
-import { AccountPage } from "./pages/account.tsx";
-import { InvitationPage } from "./pages/invitation.tsx";
-import { LoginPage } from "./pages/login.tsx";
+import { Confirmations } from "./components/confirm.tsx";
+import { Toasts } from "./components/toast.tsx";
 import { NotFoundPage } from "./pages/not-found.tsx";
-import { WebappsPage } from "./pages/webapps.tsx";
-
-const PAGES: Record<string, VNode> = {
-  "/": <SignedIn>{() => <WebappsPage />}</SignedIn>,
-  "/account": <SignedIn>{(user) => <AccountPage user={user} />}</SignedIn>,
-  "/login": <LoginPage />,
-  "/invitation": <InvitationPage />,
-} satisfies Record<ConsolePath, VNode>;
+import { OPEN_ROUTES, SHELL_ROUTES } from "./routes.ts";
+import { LazyPage, matchRoute } from "./shell/lazy-page.tsx";
+import { Shell } from "./shell/shell.tsx";
 
 function CurrentPage() {
-  return PAGES[useLocation().path] ?? <NotFoundPage />;
+  const { path } = useLocation();
+  const open = matchRoute(OPEN_ROUTES, path);
+  if (open) return <LazyPage {...open} />;
+  const framed = matchRoute(SHELL_ROUTES, path);
+  return framed ? <Shell match={framed} /> : <NotFoundPage />;
 }
 
 render(
   <LocationProvider>
     <CurrentPage />
+    <Confirmations />
+    <Toasts />
   </LocationProvider>,
   document.body,
 );

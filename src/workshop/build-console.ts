@@ -1,7 +1,7 @@
 import { cp, rm } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { build } from "esbuild";
+import { type BuildOptions, build } from "esbuild";
 
 const root = join(import.meta.dirname, "../..");
 const source = join(root, "src/console");
@@ -23,12 +23,20 @@ for (const [name, from, path] of PLAYGROUND_FILES) {
   await cp(join(home, path), join(target, "playground", name));
 }
 
-await build({
-  entryPoints: [join(source, "main.tsx"), join(source, "main.css")],
+const options = {
   outdir: join(target, "console"),
   tsconfig: join(root, "tsconfig.browser.json"),
-  loader: { ".svg": "dataurl" },
+  loader: { ".svg": "dataurl", ".woff2": "file" },
   bundle: true,
   minify: true,
-  format: "esm",
-});
+} satisfies BuildOptions;
+
+await Promise.all([
+  build({
+    ...options,
+    entryPoints: [join(source, "main.tsx"), join(source, "main.css")],
+    format: "esm",
+    splitting: true,
+  }),
+  build({ ...options, entryPoints: [join(source, "theme.ts")] }),
+]);

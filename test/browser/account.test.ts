@@ -50,6 +50,7 @@ test("a session that was ended elsewhere leads to sign-in at the next page", asy
   await page.goto("/");
   await expectText(page, "main", "No webapps yet");
   await user.gql("mutation { logout { success } }");
+  await page.getByRole("button", { name: "Your menu" }).click();
   await page.getByRole("link", { name: "Account" }).click();
   await page.waitForURL("/login?next=%2Faccount");
   await expectText(page, "h1", "Sign in");

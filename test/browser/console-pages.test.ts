@@ -7,14 +7,17 @@ import { anonymous, consoleUrl, createWorkspace, publish, request, startOwnStack
 const newPage = useBrowser();
 const NAVIGATION = { headers: { accept: "text/html" } };
 
-test.each([...CONSOLE_PATHS, "/playground"])("%s runs only its own scripts, and cannot be framed", async (path) => {
-  const { status, headers } = await anonymous().fetch(path, NAVIGATION);
-  expect(status).toBe(200);
-  expect(headers.get("content-security-policy").split("; ")).toEqual(
-    expect.arrayContaining(["default-src 'none'", "script-src 'self'", "frame-ancestors 'none'"]),
-  );
-  expect(headers.get("x-content-type-options")).toBe("nosniff");
-});
+test.each([...CONSOLE_PATHS.map((path) => path.replaceAll(":", "")), "/playground"])(
+  "%s runs only its own scripts, and cannot be framed",
+  async (path) => {
+    const { status, headers } = await anonymous().fetch(path, NAVIGATION);
+    expect(status).toBe(200);
+    expect(headers.get("content-security-policy").split("; ")).toEqual(
+      expect.arrayContaining(["default-src 'none'", "script-src 'self'", "frame-ancestors 'none'"]),
+    );
+    expect(headers.get("x-content-type-options")).toBe("nosniff");
+  },
+);
 
 test("the console's script is revalidated, not sent again", async () => {
   const { headers } = await anonymous().fetch("/console/main.js");

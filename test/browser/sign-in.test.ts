@@ -22,8 +22,9 @@ test("a visitor signs in by keyboard, after a wrong password, and signs out", as
   await page.keyboard.press("ControlOrMeta+A");
   await page.keyboard.type(`${user.password}\n`);
   await page.waitForURL("/");
-  await expectText(page, "header", "Test User");
+  await expectText(page, "aside", "Test User");
 
+  await page.getByRole("button", { name: "Your menu" }).click();
   await page.getByRole("button", { name: "Sign out" }).click();
   await page.waitForURL("/login");
   await page.goto("/");
@@ -70,6 +71,7 @@ test("signing out on the console locks an open webapp", async () => {
 
   const consoleTab = await page.context().newPage();
   await consoleTab.goto("/");
+  await consoleTab.getByRole("button", { name: "Your menu" }).click();
   await consoleTab.getByRole("button", { name: "Sign out" }).click();
   await consoleTab.waitForURL("/login");
 

@@ -64,8 +64,8 @@ test("a lost connection is explained, and trying again recovers", async () => {
   await page.goto("/account");
   await expectText(page, "main", "This device");
   await page.context().setOffline(true);
-  await page.getByRole("link", { name: "Webapps" }).click();
-  await expectText(page, ".porch [role=alert]", "Check your connection");
+  await page.getByRole("link", { name: "Home" }).click();
+  await expectText(page, "main [role=alert]", "Check your connection");
   await expectAccessible(page);
   await page.context().setOffline(false);
   await page.getByRole("button", { name: "Try again" }).click();

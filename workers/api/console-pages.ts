@@ -5,11 +5,24 @@ import type { RouteEnv } from "../../src/core/context.ts";
 type ConsoleEnv = RouteEnv & { Bindings: { ASSETS: Fetcher } };
 
 const SHARED_POLICY =
-  "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self' data:; " +
-  "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
-const CONSOLE_POLICY = `${SHARED_POLICY}; style-src 'self'; require-trusted-types-for 'script'`;
+  "default-src 'none'; script-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 /** GraphiQL's dialogs write style elements, and its fonts are data URLs. */
-const PLAYGROUND_POLICY = `${SHARED_POLICY}; style-src 'self' 'unsafe-inline'; font-src data:`;
+const PLAYGROUND_POLICY = `${SHARED_POLICY}; connect-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; font-src data:`;
+
+/** The console frames webapps, and moves and previews users' files through the storage host. */
+function consolePolicy(c: Context<ConsoleEnv>): string {
+  const { hosts } = c.var.services.config;
+  return [
+    SHARED_POLICY,
+    "style-src 'self'",
+    "font-src 'self'",
+    `connect-src 'self' ${hosts.storageOrigin}`,
+    `img-src 'self' data: ${hosts.storageOrigin}`,
+    `media-src ${hosts.storageOrigin}`,
+    `frame-src ${hosts.webappOrigin("*")}`,
+    "require-trusted-types-for 'script'",
+  ].join("; ");
+}
 
 const HEADERS = {
   // The files keep their names from one release to the next, so browsers revalidate them by ETag.
@@ -36,7 +49,7 @@ async function serve(c: Context<ConsoleEnv>, path: string, policy: string): Prom
 
 async function notFound(c: Context<ConsoleEnv>): Promise<Response> {
   if (!c.req.header("Accept")?.includes("text/html")) return c.notFound();
-  return secured(await c.env.ASSETS.fetch(new URL("/index.html", c.req.url)), CONSOLE_POLICY, 404);
+  return secured(await c.env.ASSETS.fetch(new URL("/index.html", c.req.url)), consolePolicy(c), 404);
 }
 
 /** The API also answers on other names, such as localhost, but the session's cookie belongs to one host. */
@@ -51,8 +64,8 @@ const ifPlaygroundIsOn: MiddlewareHandler<ConsoleEnv> = async (c, next) =>
 
 /** Mounted last: it answers every GET that no other route took. */
 export const consolePages = new Hono<ConsoleEnv>()
-  .on("GET", [...CONSOLE_PATHS], onConsoleHost, (c) => serve(c, "/index.html", CONSOLE_POLICY))
-  .get("/console/:file", (c) => serve(c, c.req.path, CONSOLE_POLICY))
+  .on("GET", [...CONSOLE_PATHS], onConsoleHost, (c) => serve(c, "/index.html", consolePolicy(c)))
+  .get("/console/:file", (c) => serve(c, c.req.path, consolePolicy(c)))
   .get("/playground", ifPlaygroundIsOn, onConsoleHost, (c) => serve(c, "/playground/index.html", PLAYGROUND_POLICY))
   .get("/playground/:file", ifPlaygroundIsOn, (c) => serve(c, c.req.path, PLAYGROUND_POLICY))
   .get("*", notFound);

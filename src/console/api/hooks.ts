@@ -7,7 +7,7 @@ export interface Load<Data> {
   reload(): void;
 }
 
-const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
+export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
 /** Calls `load` at once, and again whenever `key` changes. An answer of `undefined` counts as still loading. */
 export function useLoad<Data>(load: () => Promise<Data | undefined>, key?: string): Load<Data> {

@@ -1,20 +1,22 @@
 import type { ComponentChildren, TargetedSubmitEvent } from "preact";
-import { useEffect, useId, useRef } from "preact/hooks";
 import { LIMITS } from "../../contracts/limits.ts";
 import { useAction } from "../api/hooks.ts";
 import { Button } from "./button.tsx";
+import { Field } from "./fields.tsx";
 import { Notice } from "./states.tsx";
 
-interface FormProps {
+export interface FormProps {
   children?: ComponentChildren;
   action: string;
-  /** What it throws is shown above the button. */
-  onSubmit(field: (name: string) => string): Promise<void>;
+  isDanger?: boolean;
+  /** What it throws is shown above the button. A ticked checkbox is `values.has(name)`. */
+  onSubmit(field: (name: string) => string, values: FormData): Promise<void>;
+  onCancel?(): void;
   /** Shown after a success, which then also empties the form. */
   done?: string;
 }
 
-export function Form({ children, action, onSubmit, done }: FormProps) {
+export function Form({ children, action, isDanger, onSubmit, onCancel, done }: FormProps) {
   const { isBusy, isDone, problem, run } = useAction();
 
   function submit(event: TargetedSubmitEvent<HTMLFormElement>) {
@@ -22,7 +24,7 @@ export function Form({ children, action, onSubmit, done }: FormProps) {
     const form = event.currentTarget;
     const values = new FormData(form);
     run(async () => {
-      await onSubmit((name) => String(values.get(name)));
+      await onSubmit((name) => String(values.get(name) ?? ""), values);
       if (done) form.reset();
     });
   }
@@ -32,47 +34,13 @@ export function Form({ children, action, onSubmit, done }: FormProps) {
       {children}
       {problem && <Notice tone="problem">{problem}</Notice>}
       {isDone && done && <Notice tone="success">{done}</Notice>}
-      <Button kind="primary" isBusy={isBusy}>
-        {action}
-      </Button>
+      <div class="form-actions">
+        {onCancel && <Button onClick={onCancel}>Cancel</Button>}
+        <Button kind={isDanger ? "danger" : "primary"} isBusy={isBusy}>
+          {action}
+        </Button>
+      </div>
     </form>
-  );
-}
-
-interface FieldProps {
-  label: string;
-  name: string;
-  autoComplete: string;
-  type?: "email" | "password";
-  hint?: string;
-  /** A value that cannot be changed. */
-  fixed?: string;
-  focus?: boolean;
-  optional?: boolean;
-}
-
-export function Field({ label, hint, fixed, focus, optional, type, ...input }: FieldProps) {
-  const id = useId();
-  const element = useRef<HTMLInputElement>(null);
-  // Browsers honour `autofocus` only once a page, and not on a page with a fragment.
-  useEffect(() => void (focus && element.current?.focus()), [focus]);
-  const kind = type === "password" ? { type } : type === "email" ? { type } : {};
-
-  return (
-    <div class="field">
-      <label for={id}>{label}</label>
-      <input
-        {...input}
-        {...kind}
-        id={id}
-        ref={element}
-        required={!optional}
-        readOnly={fixed !== undefined}
-        defaultValue={fixed}
-        aria-describedby={hint && `${id}-hint`}
-      />
-      {hint && <small id={`${id}-hint`}>{hint}</small>}
-    </div>
   );
 }
 

@@ -15,38 +15,68 @@ export function Brand() {
   );
 }
 
-function Heading({ title, lead }: Titled) {
+function Heading({ title, lead, badges }: Titled & { badges?: ComponentChildren }) {
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
     document.title = `${title} · Veranda`;
     // The router loads no page, so a screen reader learns of a new one only through the focus.
-    if (!document.activeElement?.matches("input")) heading.current?.focus();
+    if (!document.activeElement?.matches("input")) heading.current?.focus({ preventScroll: true });
   }, [title]);
 
   return (
-    <hgroup>
-      <h1 ref={heading} tabIndex={-1}>
-        {title}
-      </h1>
-      {lead && <p class="muted">{lead}</p>}
-    </hgroup>
-  );
-}
-
-/** A page below the navigation bar. */
-export function Page({ children, tools, ...heading }: Titled & { tools?: ComponentChildren }) {
-  return (
-    <main class="page">
-      <div class="spread">
-        <Heading {...heading} />
-        {tools}
+    <div class="heading">
+      <div class="row">
+        <h1 ref={heading} tabIndex={-1}>
+          {title}
+        </h1>
+        {badges}
       </div>
-      {children}
-    </main>
+      {lead && <p class="muted">{lead}</p>}
+    </div>
   );
 }
 
-/** The frame of a page that needs no account. */
+export interface Crumb {
+  label: string;
+  href: string;
+}
+
+export function Breadcrumbs({ crumbs, label = "Breadcrumbs" }: { crumbs: Crumb[]; label?: string }) {
+  return (
+    <nav class="crumbs" aria-label={label}>
+      {crumbs.map(({ label, href }) => (
+        <a key={href} href={href} class="clipped">
+          {label}
+        </a>
+      ))}
+    </nav>
+  );
+}
+
+interface PageProps extends Titled {
+  /** The pages above this one. */
+  crumbs?: Crumb[];
+  badges?: ComponentChildren;
+  actions?: ComponentChildren;
+  /** Takes the window's whole width and height, as an editor does. */
+  isFull?: boolean;
+}
+
+/** A page inside the shell. */
+export function Page({ children, crumbs, actions, isFull, ...heading }: PageProps) {
+  return (
+    <div class={isFull ? "page full" : "page"}>
+      <header class="page-head">
+        {crumbs && <Breadcrumbs crumbs={crumbs} />}
+        <Heading {...heading} />
+        {actions && <div class="row actions">{actions}</div>}
+      </header>
+      {children}
+    </div>
+  );
+}
+
+/** The frame of a page outside the shell. */
 export function Porch({ children }: { children: ComponentChildren }) {
   return (
     <main class="porch">
@@ -66,14 +96,40 @@ export function Panel({ children, ...heading }: Titled) {
   );
 }
 
-export function Section({ title, lead, children }: Titled) {
+export function Section({
+  title,
+  lead,
+  actions,
+  isDanger,
+  children,
+}: Titled & { actions?: ComponentChildren; isDanger?: boolean }) {
   return (
-    <section class="card stack">
-      <hgroup>
-        <h2>{title}</h2>
-        <p class="muted">{lead}</p>
-      </hgroup>
+    <section class={isDanger ? "card stack hazard" : "card stack"}>
+      <div class="section-head">
+        <hgroup>
+          <h2>{title}</h2>
+          {lead && <p class="muted">{lead}</p>}
+        </hgroup>
+        {actions && <div class="row">{actions}</div>}
+      </div>
       {children}
     </section>
+  );
+}
+
+/** Names and their values. One whose value is null or undefined is left out. */
+export function Facts({ facts }: { facts: Record<string, ComponentChildren> }) {
+  return (
+    <dl class="facts">
+      {Object.entries(facts).map(
+        ([name, value]) =>
+          value != null && (
+            <div key={name}>
+              <dt>{name}</dt>
+              <dd>{value}</dd>
+            </div>
+          ),
+      )}
+    </dl>
   );
 }

@@ -1,8 +1,11 @@
+import type { LucideIcon } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import type { Load } from "../api/hooks.ts";
 import { Button } from "./button.tsx";
 
-export function Notice({ tone, children }: { tone: "problem" | "success"; children: ComponentChildren }) {
+export type Tone = "success" | "warning" | "problem" | "info";
+
+export function Notice({ tone, children }: { tone: Tone; children: ComponentChildren }) {
   return (
     <div class={`notice ${tone}`} role={tone === "problem" ? "alert" : "status"}>
       {children}
@@ -10,13 +13,32 @@ export function Notice({ tone, children }: { tone: "problem" | "success"; childr
   );
 }
 
-export function Badge({ tone, children }: { tone?: "success" | "warning"; children: ComponentChildren }) {
-  return <span class={`badge ${tone ?? ""}`}>{children}</span>;
+export function Badge({ tone, icon: Icon, children }: { tone?: Tone; icon?: LucideIcon; children: ComponentChildren }) {
+  return (
+    <span class={`badge ${tone ?? ""}`}>
+      {Icon && <Icon />}
+      {children}
+    </span>
+  );
 }
 
-export function Empty({ title, children }: { title: string; children: ComponentChildren }) {
+/** `children` say what to do next. */
+export function Empty({
+  title,
+  icon: Icon,
+  children,
+}: {
+  title: string;
+  icon?: LucideIcon;
+  children?: ComponentChildren;
+}) {
   return (
-    <div class="empty stack">
+    <div class="empty">
+      {Icon && (
+        <span class="emblem">
+          <Icon />
+        </span>
+      )}
       <h2>{title}</h2>
       {children}
     </div>
@@ -28,6 +50,33 @@ export function Loading() {
     <p class="loading" role="status">
       Loading…
     </p>
+  );
+}
+
+/** Without `value`, it shows only that work goes on. */
+export function Progress({
+  label,
+  value,
+  max = 1,
+  detail,
+}: {
+  label: string;
+  value?: number;
+  max?: number;
+  detail?: string;
+}) {
+  return (
+    <div class="progress">
+      <p class="spread">
+        <span>{label}</span>
+        <small>{detail}</small>
+      </p>
+      {value === undefined ? (
+        <progress key="open" aria-label={label} />
+      ) : (
+        <progress aria-label={label} value={value} max={max || 1} />
+      )}
+    </div>
   );
 }
 

@@ -1,11 +1,12 @@
 import { useAction, useLoad } from "../api/hooks.ts";
 import { assertSuccess, type Result, request } from "../api/request.ts";
-import type { User } from "../api/session.ts";
 import { Button } from "../components/button.tsx";
-import { Field, Form, NewPasswordFields } from "../components/form.tsx";
+import { Field } from "../components/fields.tsx";
+import { Form, NewPasswordFields } from "../components/form.tsx";
 import { Page, Section } from "../components/layout.tsx";
 import { Badge, Loaded, Notice } from "../components/states.tsx";
 import { describeDevice, formatDate, formatDateTime } from "../format.ts";
+import { useSession } from "../shell/context.ts";
 
 const SESSIONS = /* GraphQL */ `query Sessions { me { sessions { id createdAt expiresAt userAgent current } } }`;
 const END_SESSION = /* GraphQL */ `mutation EndSession($id: UUID!) { revokeSession(input: { id: $id }) { success message } }`;
@@ -61,7 +62,8 @@ function SessionRow({ session, onEnded }: { session: Session; onEnded(): void })
   );
 }
 
-export function AccountPage({ user }: { user: User }) {
+export function AccountPage() {
+  const { user } = useSession();
   const load = useLoad(() => request(SESSIONS, {}));
   return (
     <Page title="Account" lead={`Signed in as ${user.email}.`}>

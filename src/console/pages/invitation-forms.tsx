@@ -1,6 +1,7 @@
 import { assertSuccess, request } from "../api/request.ts";
 import { signIn, signOut } from "../api/session.ts";
-import { Field, Form, NewPasswordFields } from "../components/form.tsx";
+import { Field } from "../components/fields.tsx";
+import { Form, NewPasswordFields } from "../components/form.tsx";
 
 const REGISTER = /* GraphQL */ `mutation Register($input: RegisterInput!) { register(input: $input) { success message } }`;
 const ACCEPT = /* GraphQL */ `mutation Accept($token: String!) {

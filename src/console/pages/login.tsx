@@ -1,7 +1,8 @@
 import { afterSignIn } from "../after-sign-in.ts";
 import { useLoad } from "../api/hooks.ts";
 import { currentUser, signIn } from "../api/session.ts";
-import { Field, Form } from "../components/form.tsx";
+import { Field } from "../components/fields.tsx";
+import { Form } from "../components/form.tsx";
 import { Panel, Porch } from "../components/layout.tsx";
 import { Loaded, Loading } from "../components/states.tsx";
 

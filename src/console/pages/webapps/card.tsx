@@ -1,7 +1,8 @@
-import { SCOPE_DESCRIPTIONS, SCOPES } from "../../contracts/scopes.ts";
-import { Badge } from "../components/states.tsx";
-import { formatDate } from "../format.ts";
-import type { Webapp } from "./webapps.tsx";
+import { SCOPE_DESCRIPTIONS, SCOPES } from "../../../contracts/scopes.ts";
+import { Avatar } from "../../components/avatar.tsx";
+import { Badge } from "../../components/states.tsx";
+import { formatDate } from "../../format.ts";
+import type { Webapp } from "./list.tsx";
 
 function Access({ webapp }: { webapp: Webapp }) {
   const scopes = SCOPES.filter((scope) => webapp.allowedOperations.includes(scope));
@@ -21,13 +22,10 @@ function Access({ webapp }: { webapp: Webapp }) {
 
 export function WebappCard({ webapp }: { webapp: Webapp }) {
   const { name, description, icon, url, isPublic, updatedAt } = webapp;
-  const [initial] = new Intl.Segmenter().segment(name.toUpperCase());
   return (
     <li class="card webapp">
       <div class="identity">
-        <span class="avatar" aria-hidden="true">
-          {icon ? <img src={icon} alt="" /> : initial?.segment}
-        </span>
+        <Avatar name={name} image={icon} />
         <div>
           <h3>
             <a href={url}>{name}</a>

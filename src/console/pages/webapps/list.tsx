@@ -1,9 +1,9 @@
 import { useState } from "preact/hooks";
-import { useLoad } from "../api/hooks.ts";
-import { type Result, request } from "../api/request.ts";
-import { Page } from "../components/layout.tsx";
-import { Empty, Loaded } from "../components/states.tsx";
-import { WebappCard } from "./webapp-card.tsx";
+import { useLoad } from "../../api/hooks.ts";
+import { type Result, request } from "../../api/request.ts";
+import { Page } from "../../components/layout.tsx";
+import { Empty, Loaded } from "../../components/states.tsx";
+import { WebappCard } from "./card.tsx";
 
 const WEBAPPS = /* GraphQL */ `query Webapps($page: Int!) {
   webapps(page: $page, perPage: 100) {
@@ -82,7 +82,7 @@ export function WebappsPage() {
   );
 
   return (
-    <Page title="Webapps" lead="Everything published in your workspaces." tools={!!load.data?.length && searchBox}>
+    <Page title="Webapps" lead="Everything published in your workspaces." actions={!!load.data?.length && searchBox}>
       <Loaded load={load}>
         {(webapps) => (webapps.length === 0 ? <NoWebapps /> : <Groups webapps={webapps} search={search} />)}
       </Loaded>

@@ -1,0 +1,17 @@
+import { DATA_ROUTES } from "./routes-data.ts";
+import type { Routes } from "./shell/route.ts";
+
+/** Pages that stand alone, and see to signing in themselves. */
+export const OPEN_ROUTES: Routes = {
+  "/login": async () => (await import("./pages/login.tsx")).LoginPage,
+  "/invitation": async () => (await import("./pages/invitation.tsx")).InvitationPage,
+};
+
+/** Pages inside the shell, which need an account. */
+export const SHELL_ROUTES: Routes = {
+  "/": async () => (await import("./pages/webapps/list.tsx")).WebappsPage,
+  "/account": async () => (await import("./pages/account.tsx")).AccountPage,
+  "/workspaces/:workspace": async () => (await import("./pages/webapps/list.tsx")).WebappsPage,
+  "/workspaces/:workspace/webapps": async () => (await import("./pages/webapps/list.tsx")).WebappsPage,
+  ...DATA_ROUTES,
+};
