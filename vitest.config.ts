@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { defineConfig, type Plugin } from "vitest/config";
+import { SlowestFirst } from "./test/support/sequencer.ts";
 
 /** Imports `.graphql` files as text, as the rule in wrangler.toml does. */
 const graphqlAsText: Plugin = {
@@ -7,6 +8,7 @@ const graphqlAsText: Plugin = {
   transform: (source, id) => (id.endsWith(".graphql") ? `export default ${JSON.stringify(source)};` : undefined),
 };
 
+const TEMPLATE = "test/support/template.ts";
 const DOCKER_TESTS = "test/**/*.docker.test.ts";
 /** A worker keeps its modules from file to file, since loading Miniflare and Playwright takes seconds. */
 const SHARED = { isolate: false, testTimeout: 60_000, hookTimeout: 120_000, expect: { poll: { timeout: 15_000 } } };
@@ -23,6 +25,7 @@ if (!process.env.DOCKER_HOST && !process.env.VERANDA_TEST_WARNED) {
 
 export default defineConfig({
   test: {
+    sequence: { sequencer: SlowestFirst },
     projects: [
       {
         plugins: [graphqlAsText],
@@ -38,7 +41,7 @@ export default defineConfig({
           name: "e2e",
           include: ["test/**/*.test.ts"],
           exclude: [DOCKER_TESTS, "test/openhexa-examples/**", "test/docker-api/**"],
-          globalSetup: "test/support/global-setup.ts",
+          globalSetup: [TEMPLATE, "test/support/global-setup.ts"],
           // These tests wait as much as they work, so there is one more of them at a time than there are cores.
           maxWorkers: Math.min(availableParallelism() + 1, 6),
           sequence: { groupOrder: 1 },
@@ -50,6 +53,7 @@ export default defineConfig({
           name: "docker",
           include: process.env.DOCKER_HOST ? [DOCKER_TESTS] : [],
           exclude: ["test/openhexa-examples/**", "test/docker-api/**"],
+          globalSetup: TEMPLATE,
           // One file at a time, because some restart the engine.
           fileParallelism: false,
           sequence: { groupOrder: 2 },

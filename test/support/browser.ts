@@ -5,7 +5,8 @@ import { type Browser, type BrowserContextOptions, chromium, type Page } from "p
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import { type Client, consoleUrl } from "./index.ts";
 
-const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
+/** The headless shell comes first: it is the same engine without the browser's own interface, which costs more than a test. */
+const NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
 const FLAGS = [
   "--disable-gpu",
   "--disable-quic",
@@ -20,7 +21,7 @@ export function findChromium({ CHROMIUM_PATH, PATH = "" } = process.env): string
   const problem = CHROMIUM_PATH ? `CHROMIUM_PATH names ${CHROMIUM_PATH}, which does not exist` : "none is on PATH";
   throw new Error(
     `The browser tests need Chromium, and ${problem}. ` +
-      "Install it (on Debian: apt-get install chromium), or set CHROMIUM_PATH to a Chromium or Chrome executable.",
+      "Install it (on Debian: apt-get install chromium-headless-shell), or set CHROMIUM_PATH to a Chromium or Chrome executable.",
   );
 }
 

@@ -6,6 +6,7 @@ import { createFirstAdmin } from "../../src/cli/local/admin.ts";
 import { type StackOptions, startStack } from "../../src/cli/local/stack.ts";
 import { ADMIN, type StackAddress } from "./helpers.ts";
 import { reservePort } from "./ports.ts";
+import { copyTemplate } from "./template.ts";
 
 /** Options of `startStack`, and settings of the API Worker by their own names: `{ VERANDA_PLAYGROUND: "false" }`. */
 export type TestSettings = Partial<StackOptions> & Record<`VERANDA_${string}`, string | number | boolean>;
@@ -24,6 +25,7 @@ export async function startTestStack(settings: TestSettings = {}) {
   const logFile = join(folder, "workers.log");
   const roundTripFile = join(folder, "round-trips");
   await writeFile(logFile, "");
+  await copyTemplate(folder);
   const tally = openSync(roundTripFile, "a");
   const named = Object.entries(settings).filter(([name]) => name.startsWith("VERANDA_"));
   const cleanUp = async () => {
