@@ -2,6 +2,7 @@ import { cp, rm } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { type BuildOptions, build } from "esbuild";
+import { buildTemplates } from "./build-templates.ts";
 
 const root = join(import.meta.dirname, "../..");
 const source = join(root, "src/console");
@@ -40,3 +41,5 @@ await Promise.all([
   }),
   build({ ...options, entryPoints: [join(source, "theme.ts")] }),
 ]);
+
+await buildTemplates(join(target, "console/templates.json"));

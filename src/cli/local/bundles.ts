@@ -11,7 +11,10 @@ const CACHE = join(PROJECT_ROOT, ".wrangler/bundles");
 const SHARED_INPUTS = ["package-lock.json", "tsconfig*.json", "src/cli/local/wrangler.ts"];
 const NOT_INPUT = /\.(test|generated)\.ts$/;
 const SOURCES = {
-  api: { config: "wrangler.toml", inputs: ["wrangler.toml", ".dev.vars", "workers/api/**", "src/!(cli)/**"] },
+  api: {
+    config: "wrangler.toml",
+    inputs: ["wrangler.toml", ".dev.vars", "workers/api/**", "src/!(cli)/**", "examples/templates/**", "docs/*.md"],
+  },
   edge: {
     config: "workers/edge/wrangler.toml",
     inputs: ["workers/edge/**", "src/{contracts,browser-client}/**", "src/workshop/build-browser-client.ts"],
