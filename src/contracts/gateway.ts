@@ -24,7 +24,21 @@ export interface Site {
   /** The manifests that were served before, the latest first. Tabs that are still open need their hashed assets. */
   earlier: string[][];
   singlePage: boolean;
+  embed: Embed | null;
 }
+
+/** What an iframe or Superset webapp shows in place of files. */
+export interface Embed {
+  title: string;
+  /** The page to frame, or Superset's address. */
+  url: string;
+  dashboardId: string | null;
+}
+
+/** Where a Superset webapp's page gets its `GuestToken`. */
+export const GUEST_TOKEN_PATH = "/_veranda/guest-token";
+
+export type GuestToken = { token: string } | { problem: string };
 
 export type ViewerStanding = "member" | "outsider" | "signed-out";
 
@@ -36,10 +50,12 @@ export interface SignInResult {
 }
 
 export interface Gateway {
-  findSite(subdomain: string): Promise<Site | null>;
-  checkViewer(webappId: string, subdomain: string, cookie: string): Promise<ViewerStanding>;
+  findSite(siteName: string): Promise<Site | null>;
+  checkViewer(webappId: string, siteName: string, cookie: string): Promise<ViewerStanding>;
   /** @param nonce The secret in the browser's hand-off cookie, whose SHA-256 went to the console as `state`. */
   finishSignIn(webappId: string, token: string, nonce: string): Promise<SignInResult>;
+  /** Null for someone who may not see the site. */
+  guestToken(siteName: string, cookie: string): Promise<GuestToken | null>;
   /** A webapp's GraphQL endpoint, and the storage host. */
   fetch(request: Request): Promise<Response>;
 }

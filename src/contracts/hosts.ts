@@ -1,6 +1,17 @@
 /** The reserved, cookie-less host on which signed URLs move users' files. */
 export const STORAGE_SUBDOMAIN = "storage";
 
+/** A site's name is one label under the webapps domain, or a whole custom domain. */
+export type SiteKind = "subdomain" | "preview" | "domain";
+
+/** The label under which a version or a draft is previewed. No subdomain may have this shape. */
+export const previewName = (id: string): string => id.replaceAll("-", "");
+
+export function siteKind(siteName: string): SiteKind {
+  if (siteName.includes(".")) return "domain";
+  return siteName.length === 32 && /^[\da-f]+$/.test(siteName) ? "preview" : "subdomain";
+}
+
 export interface HostSettings {
   VERANDA_CONSOLE_URL: string;
   VERANDA_WEBAPPS_DOMAIN: string;
@@ -12,18 +23,21 @@ export class Hosts {
   readonly #scheme: string;
   readonly #suffix: string;
   readonly #suffixWithoutPort: string;
+  readonly #consoleHostname: string;
 
   constructor(settings: HostSettings) {
-    const { origin, protocol } = new URL(settings.VERANDA_CONSOLE_URL);
+    const { origin, protocol, hostname: consoleHostname } = new URL(settings.VERANDA_CONSOLE_URL);
     const { host, hostname } = new URL(`${protocol}//${settings.VERANDA_WEBAPPS_DOMAIN}`);
     this.consoleOrigin = origin;
+    this.#consoleHostname = consoleHostname;
     this.#scheme = protocol;
     this.#suffix = `.${host}`;
     this.#suffixWithoutPort = `.${hostname}`;
   }
 
-  webappOrigin(subdomain: string): string {
-    return `${this.#scheme}//${subdomain}${this.#suffix}`;
+  webappOrigin(siteName: string): string {
+    const rest = siteName.includes(".") ? this.#suffix.slice(this.#suffixWithoutPort.length) : this.#suffix;
+    return `${this.#scheme}//${siteName}${rest}`;
   }
 
   get storageOrigin(): string {
@@ -34,6 +48,16 @@ export class Hosts {
   secureAddress(url: URL): string | undefined {
     if (url.protocol !== "http:" || this.#scheme !== "https:") return undefined;
     return `https://${url.host}${url.pathname}${url.search}`;
+  }
+
+  /** Whether this is the console's host, or the webapps domain or anything under it. */
+  isOwn(hostname: string): boolean {
+    return hostname === this.#consoleHostname || `.${hostname}`.endsWith(this.#suffixWithoutPort);
+  }
+
+  /** The name under which to look for a site at this host, if there can be one. */
+  siteNameOf(hostname: string): string | undefined {
+    return this.subdomainOf(hostname) ?? (hostname.includes(".") && !this.isOwn(hostname) ? hostname : undefined);
   }
 
   /** The one label that `hostname` has under the webapps domain, if it has exactly one. */

@@ -6,6 +6,11 @@ const GiB = 1024 * MiB;
 export const LIMITS = {
   webappFiles: 50_000,
   webappBytes: 5 * GiB,
+  webappDrafts: 100,
+  webappDomains: 10,
+  /** Whose hashed assets are still served. */
+  earlierVersions: 3,
+  urlLength: 8000,
   /** Of a webapp, a workspace or a dataset. */
   fileBytes: 2 * GiB,
   /** What Cloudflare lets one request carry on its Free and Pro plans. */
@@ -34,6 +39,8 @@ export const LIMITS = {
   queryBytes: 100 * KiB,
   queryDepth: 15,
   queryFields: 1000,
+  checkedDocuments: 500,
+  checkedBytes: MiB,
   pageRows: 10_000,
   replyNodes: 100_000,
   replyContentBytes: 24 * MiB,

@@ -6,6 +6,8 @@ export interface Notice {
   /** The cause, and what to do about it. */
   text: string;
   link?: { label: string; href: string };
+  /** Veranda's own code, with no "</" in it. */
+  script?: string;
 }
 
 /** The look of the console's sign-in page, which a viewer sees just before or after these. */
@@ -18,7 +20,13 @@ p { margin: 0 } p, small { color: light-dark(#59635f, #a0aea9) }
 a { display: block; margin-top: 1.2rem; padding: .7rem 1rem; border-radius: .6rem; background: light-dark(#17695a, #6fd3ba); color: light-dark(#fff, #19201e); font-weight: 600; text-align: center; text-decoration: none }`;
 
 /** A page for a person who did not get what they asked for. It is never cached. */
-export function noticePage({ status, title, text, link }: Notice, headers: Record<string, string> = {}): Response {
+export function noticePage(
+  { status, title, text, link, script }: Notice,
+  headers: Record<string, string> = {},
+  framedBy = "",
+): Response {
+  const nonce = script && crypto.randomUUID();
+  const scripts = nonce ? `script-src 'nonce-${nonce}'; ` : "";
   const page = html`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -32,13 +40,14 @@ export function noticePage({ status, title, text, link }: Notice, headers: Recor
 <p>${text}</p>
 ${link && html`<a href="${link.href}">${link.label}</a>`}
 </main>
+${script && html`<script nonce="${nonce}">${raw(script)}</script>`}
 </html>`;
   return new Response(String(page), {
     status,
     headers: {
       "content-type": "text/html; charset=utf-8",
       "cache-control": "no-store",
-      "content-security-policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'self'",
+      "content-security-policy": `default-src 'none'; ${scripts}style-src 'unsafe-inline'; img-src data:; frame-ancestors 'self' ${framedBy}`,
       "cross-origin-resource-policy": "same-origin",
       "x-content-type-options": "nosniff",
       ...headers,

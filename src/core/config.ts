@@ -35,6 +35,7 @@ export interface Env {
   VERANDA_CONSOLE_URL: string;
   VERANDA_WEBAPPS_DOMAIN: string;
   VERANDA_DATABASE_ENDPOINT?: string;
+  VERANDA_DNS_RESOLVER_URL?: string;
   VERANDA_PLAYGROUND?: string;
   VERANDA_WEBAPP_REQUESTS_PER_MINUTE?: string;
   VERANDA_SOCKETS_PER_WORKSPACE?: string;
@@ -47,6 +48,7 @@ export interface Config {
   databaseUrl: string;
   /** Where Neon's HTTP protocol is spoken, when that is not Neon itself. */
   databaseEndpoint: string | undefined;
+  dnsResolverUrl: string;
   signingKey: string;
   encryptionKey: string;
   playground: boolean;
@@ -71,6 +73,10 @@ const Settings = v.object(
     VERANDA_CONSOLE_URL: text("must look like https://veranda.example.org", /^https?:\/\/[\w.-]+(:\d+)?\/?$/),
     VERANDA_WEBAPPS_DOMAIN: text("must look like example.org", /^[\w.-]+(:\d+)?$/),
     VERANDA_DATABASE_ENDPOINT: v.optional(text("must be an http or https URL", /^https?:\/\//)),
+    VERANDA_DNS_RESOLVER_URL: v.optional(
+      text("must be an http or https URL", /^https?:\/\//),
+      "https://cloudflare-dns.com/dns-query",
+    ),
     VERANDA_PLAYGROUND: v.optional(text("must be true or false", /^(true|false)$/i), "true"),
     VERANDA_WEBAPP_REQUESTS_PER_MINUTE: count(LIMITS.webappRequestsPerMinute),
     VERANDA_SOCKETS_PER_WORKSPACE: count(LIMITS.socketsPerWorkspace),
@@ -87,6 +93,7 @@ export function readConfig(env: Env): Config {
     hosts: new Hosts(settings),
     databaseUrl: settings.DATABASE_URL,
     databaseEndpoint: settings.VERANDA_DATABASE_ENDPOINT,
+    dnsResolverUrl: settings.VERANDA_DNS_RESOLVER_URL,
     signingKey: settings.VERANDA_SIGNING_KEY,
     encryptionKey: settings.VERANDA_ENCRYPTION_KEY,
     playground: settings.VERANDA_PLAYGROUND.toLowerCase() === "true",

@@ -51,6 +51,11 @@ export function toPage<Item>(items: Item[], totalItems: number, { page, perPage 
   return { items, pageNumber: page, totalItems, totalPages: Math.max(1, Math.ceil(totalItems / perPage)) };
 }
 
+export function pageOfList<Item>(all: readonly Item[], request: PageRequest): Page<Item> {
+  const start = (request.page - 1) * request.perPage;
+  return toPage(all.slice(start, start + request.perPage), all.length, request);
+}
+
 /** One page and its total, in one round trip. */
 export async function pageOf<Table extends Listable>(
   { db }: Context,
@@ -88,6 +93,16 @@ export async function childPageOf<Table extends Listable>(
   const name = [listing.name, request.page, request.perPage, request.counted].join(":");
   const page = await batched(ctx, name, parentId, (parentIds) => childPages(ctx, listing, parentIds, request));
   return page ?? toPage([], 0, request);
+}
+
+/** For a list that a limit keeps short. */
+export async function allChildrenOf<Table extends Listable>(
+  ctx: Context,
+  listing: ChildListing<Table>,
+  parentId: string,
+  limit: number,
+): Promise<Table["$inferSelect"][]> {
+  return (await childPageOf(ctx, listing, parentId, { page: 1, perPage: limit, counted: false })).items;
 }
 
 async function childPages<Table extends Listable>(

@@ -27,6 +27,21 @@ export function cleanDescription<Text extends string | null | undefined>(given: 
   return given;
 }
 
+export function cleanWebAddress(given: string): URL {
+  const url = /^\s*https?:\/\//i.test(given) ? URL.parse(given) : null;
+  if (!url || url.href.length > LIMITS.urlLength) {
+    const message = `Give an address that starts with https:// or http://, of at most ${LIMITS.urlLength} characters.`;
+    throw new Refusal("INVALID_URL", message);
+  }
+  if (url.username || url.password) {
+    throw new Refusal(
+      "INVALID_URL",
+      "The address holds a user name or a password, which viewers could read. Remove it.",
+    );
+  }
+  return url;
+}
+
 /** An ASCII slug. A name in a script that cannot be transliterated gets `fallback`. */
 export function toSlug(name: string, fallback: string, maxLength = 100): string {
   return slugify(name, { decamelize: false }).slice(0, maxLength).replace(/-+$/, "") || fallback;

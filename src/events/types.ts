@@ -9,6 +9,7 @@ type Member = { userId: string; email: string; role: Role };
 type Invitation = { email: string; role: Role };
 type Token = { tokenId: string; name: string | null };
 type Webapp = { webappId: string; name: string };
+type SupersetInstance = { instanceId: string; name: string };
 /** A folder's key ends in "/", and it has no size or type. */
 type File = { key: string; size: number | null; contentType: string | null };
 type Dataset = { datasetId: string; name: string };
@@ -48,10 +49,18 @@ export interface EventData {
   TOKEN_REVOKED: Token;
   /** `workspaceIds` are those whose hubs may hold the user's sockets. */
   SESSION_ENDED: { userId: string; workspaceIds: string[] };
-  WEBAPP_CREATED: Webapp & { versionId: string };
+  WEBAPP_CREATED: Webapp & { versionId: string | null };
   WEBAPP_UPDATED: Webapp;
   WEBAPP_PUBLISHED: Webapp & { versionId: string };
   WEBAPP_DELETED: Webapp;
+  WEBAPP_DRAFT_CREATED: Webapp & { draftId: string };
+  WEBAPP_DRAFT_DELETED: Webapp & { draftId: string };
+  WEBAPP_DOMAIN_ADDED: Webapp & { hostname: string };
+  WEBAPP_DOMAIN_VERIFIED: Webapp & { hostname: string };
+  WEBAPP_DOMAIN_REMOVED: Webapp & { hostname: string };
+  SUPERSET_INSTANCE_CREATED: SupersetInstance;
+  SUPERSET_INSTANCE_UPDATED: SupersetInstance;
+  SUPERSET_INSTANCE_DELETED: SupersetInstance;
   FILE_CREATED: File;
   FILE_UPDATED: File;
   FILE_DELETED: File;

@@ -93,20 +93,31 @@ function judgeRun(schema: GraphQLSchema, fields: [string, Field][]): Refusal | u
   return new Refusal("PERMISSION_DENIED", `A run's token does not allow: ${names.join(", ")}. ${rule}.`);
 }
 
+export interface RefusedField {
+  field: string;
+  scopes: readonly Scope[];
+}
+
+/** By name. */
+export function refusedBy(needs: Needs, granted: readonly Scope[]): RefusedField[] {
+  const refused = [...needs].filter(([, scopes]) => !scopes.some((scope) => granted.includes(scope)));
+  return refused.map(([field, scopes]) => ({ field, scopes })).sort((a, b) => (a.field < b.field ? -1 : 1));
+}
+
 /** One field that the scopes do not open refuses the whole operation. */
 export function judge(needs: Needs, granted: readonly Scope[]): Refusal | undefined {
-  const refused = [...needs].filter(([, scopes]) => !scopes.some((scope) => granted.includes(scope)));
+  const refused = refusedBy(needs, granted);
   if (refused.length === 0) return undefined;
-  const fields = refused
-    .map(([field, scopes]) => `${field} (${scopes.length > 0 ? `enable ${scopes.join(" or ")}` : "closed to webapps"})`)
-    .sort();
+  const fields = refused.map(
+    ({ field, scopes }) => `${field} (${scopes.length > 0 ? `enable ${scopes.join(" or ")}` : "closed to webapps"})`,
+  );
   return new Refusal("PERMISSION_DENIED", `This webapp's scopes do not allow: ${fields.join(", ")}.`);
 }
 
 /** Parsed documents are cached, so a webapp's repeated operation is walked once. */
 const needsByOperation = new WeakMap<OperationDefinitionNode, Needs>();
 
-/** Why the caller's scopes do not allow an operation, if they do not. Every transport asks this. */
+/** Why the caller's scopes do not allow an operation, if they do not. */
 export function gate(
   schema: GraphQLSchema,
   caller: Caller,

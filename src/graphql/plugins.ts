@@ -1,10 +1,9 @@
 import { type DocumentNode, type ExecutionResult, getOperationAST } from "graphql";
 import type { Plugin } from "graphql-yoga";
 import type { Context } from "../core/context.ts";
+import { admit } from "./admission.ts";
 import { presentErrors, requestError } from "./errors.ts";
-import { gate } from "./gate.ts";
 import { parseWithinLimits } from "./limits.ts";
-import { schema } from "./schema.ts";
 
 export const useQueryLimits: Plugin<Context, Context> = {
   onParse: ({ setParseFn }) =>
@@ -19,7 +18,7 @@ interface Starting {
 function applyGate({ args: { contextValue, document, operationName }, setResultAndStopExecution }: Starting): void {
   const operation = getOperationAST(document, operationName);
   // Without an operation to select, the executor runs nothing and says why.
-  const refusal = operation && gate(schema, contextValue.caller, document, operation);
+  const refusal = operation && admit(contextValue, document, operation);
   if (refusal) setResultAndStopExecution({ errors: [requestError(refusal)] });
 }
 

@@ -1,5 +1,6 @@
 import type { GraphQLSchema } from "graphql";
 import { createSchema } from "graphql-yoga";
+import { requireSignedIn } from "../core/access.ts";
 import type { Context } from "../core/context.ts";
 import type { Resolvers, Subscription } from "../core/resolver-types.generated.ts";
 import type { Feed } from "../events/feed.ts";
@@ -24,20 +25,30 @@ import { resolvers as pipelines } from "../features/pipelines/resolvers.ts";
 import pipelineTypes from "../features/pipelines/schema.graphql";
 import { resolvers as dev } from "../features/webapps/dev/resolvers.ts";
 import devTypes from "../features/webapps/dev/schema.graphql";
+import { resolvers as domains } from "../features/webapps/domains/resolvers.ts";
 import domainTypes from "../features/webapps/domains/schema.graphql";
+import { resolvers as drafts } from "../features/webapps/drafts/resolvers.ts";
 import draftTypes from "../features/webapps/drafts/schema.graphql";
 import { webappPublished } from "../features/webapps/feeds.ts";
 import { resolvers as webapps } from "../features/webapps/resolvers.ts";
 import webappTypes from "../features/webapps/schema.graphql";
+import { resolvers as superset } from "../features/webapps/superset/resolvers.ts";
 import supersetTypes from "../features/webapps/superset/schema.graphql";
 import { resolvers as workspaces } from "../features/workspaces/resolvers.ts";
 import workspaceTypes from "../features/workspaces/schema.graphql";
 import { closeForeignWorkspaces, countReplyNodes } from "./field-guards.ts";
 import { scalars } from "./scalars.ts";
 import sharedTypes from "./schema.graphql";
+import { checkOperations } from "./scope-check.ts";
 
 const shared: Resolvers = {
   ...scalars,
+  Query: {
+    checkWebappOperations(_, { documents, scopes }, ctx) {
+      requireSignedIn(ctx);
+      return checkOperations(schema, documents, scopes);
+    },
+  },
   FileNode: {
     content: async (node) => (await node.read()).content,
     encoding: async (node) => (await node.read()).encoding,
@@ -50,9 +61,9 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [identityTypes, identity],
   [workspaceTypes, workspaces],
   [webappTypes, webapps],
-  [draftTypes, {}],
-  [domainTypes, {}],
-  [supersetTypes, {}],
+  [draftTypes, drafts],
+  [domainTypes, domains],
+  [supersetTypes, superset],
   [devTypes, dev],
   [pipelineTypes, pipelines],
   [fileTypes, files],

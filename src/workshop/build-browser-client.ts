@@ -6,10 +6,9 @@ import { build } from "esbuild";
 const root = join(import.meta.dirname, "../..");
 const target = join(root, "workers/edge/browser-client.generated.ts");
 
-/** Bundles the browser client into a string that the edge imports. It is also the unit tests' set-up. */
-export default async function buildBrowserClient(): Promise<void> {
+async function declaration(name: string, entry: string): Promise<string> {
   const { outputFiles } = await build({
-    entryPoints: [join(root, "src/browser-client/index.ts")],
+    entryPoints: [join(root, "src/browser-client", entry)],
     bundle: true,
     minify: true,
     format: "esm",
@@ -17,7 +16,12 @@ export default async function buildBrowserClient(): Promise<void> {
     write: false,
   });
   const source = outputFiles.map(({ text }) => text).join("");
-  const module = `export const SOURCE = ${JSON.stringify(source)};\nexport const ETAG = '"${hash("sha256", source).slice(0, 32)}"';\n`;
+  return `export const ${name} = ${JSON.stringify({ source, etag: `"${hash("sha256", source).slice(0, 32)}"` })};\n`;
+}
+
+/** Bundles the scripts that the edge serves into strings that it imports. It is also the unit tests' set-up. */
+export default async function buildBrowserClient(): Promise<void> {
+  const module = (await declaration("CLIENT", "index.ts")) + (await declaration("SUPERSET_PAGE", "superset-page.ts"));
   // Another build may be reading it.
   if (module !== (await readFile(target, "utf8").catch(() => ""))) await writeFile(target, module);
 }

@@ -36,6 +36,9 @@ const MODELS = {
   WorkspaceToken: "../features/workspaces/tables.ts#WorkspaceToken",
 
   Webapp: "../features/webapps/tables.ts#Webapp",
+  SupersetInstance: "../features/webapps/tables.ts#SupersetInstance",
+  WebappDomain: "../features/webapps/tables.ts#WebappDomain",
+  WebappDraft: "../features/webapps/tables.ts#WebappDraft",
   WebappVersion: "../features/webapps/tables.ts#WebappVersion",
 
   Bucket: "../features/workspaces/tables.ts#Workspace",

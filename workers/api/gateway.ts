@@ -1,5 +1,5 @@
 import { WorkerEntrypoint } from "cloudflare:workers";
-import type { Gateway, SignInResult, Site, ViewerStanding } from "../../src/contracts/gateway.ts";
+import type { Gateway, GuestToken, SignInResult, Site, ViewerStanding } from "../../src/contracts/gateway.ts";
 import { STORAGE_SUBDOMAIN } from "../../src/contracts/hosts.ts";
 import type { Env } from "../../src/core/config.ts";
 import { disclose, errorResponse } from "../../src/core/failures.ts";
@@ -7,19 +7,20 @@ import { openServices, type Services } from "../../src/core/services.ts";
 import { finishHandOff } from "../../src/features/webapps/hand-off.ts";
 import { webappCaller } from "../../src/features/webapps/proxy.ts";
 import { findSite, findVisit } from "../../src/features/webapps/sites.ts";
+import { guestToken } from "../../src/features/webapps/superset/guest-tokens.ts";
 import { answerGraphql } from "../../src/graphql/http.ts";
 import { storageHost } from "./storage-host.ts";
 
 /** The entry point of the edge's service binding. No route leads here. */
 export class EdgeGateway extends WorkerEntrypoint<Env> implements Gateway {
-  findSite(subdomain: string): Promise<Site | null> {
-    return this.#call((services) => findSite(services, subdomain));
+  findSite(siteName: string): Promise<Site | null> {
+    return this.#call((services) => findSite(services, siteName));
   }
 
-  checkViewer(webappId: string, subdomain: string, cookie: string): Promise<ViewerStanding> {
+  checkViewer(webappId: string, siteName: string, cookie: string): Promise<ViewerStanding> {
     return this.#call(async (services) => {
-      const visit = await findVisit(services, subdomain, cookie);
-      // The subdomain may have passed to another webapp since the edge looked it up.
+      const visit = await findVisit(services, siteName, cookie);
+      // The name may have passed to another webapp since the edge looked it up.
       return visit?.webappId === webappId ? visit.standing : "signed-out";
     });
   }
@@ -28,13 +29,17 @@ export class EdgeGateway extends WorkerEntrypoint<Env> implements Gateway {
     return this.#call((services) => finishHandOff(services, webappId, token, nonce));
   }
 
+  guestToken(siteName: string, cookie: string): Promise<GuestToken | null> {
+    return this.#call((services) => guestToken(services, siteName, cookie));
+  }
+
   override async fetch(request: Request): Promise<Response> {
     const requestId = crypto.randomUUID();
     try {
       const services = openServices(this.env, this.ctx, requestId);
-      const subdomain = services.config.hosts.subdomainOf(new URL(request.url).hostname) ?? "";
-      if (subdomain === STORAGE_SUBDOMAIN) return await storageHost.fetch(request, { services });
-      return await answerGraphql(services, request, () => webappCaller(services, subdomain, request));
+      const siteName = services.config.hosts.siteNameOf(new URL(request.url).hostname) ?? "";
+      if (siteName === STORAGE_SUBDOMAIN) return await storageHost.fetch(request, { services });
+      return await answerGraphql(services, request, () => webappCaller(services, siteName, request));
     } catch (error) {
       return errorResponse(error, requestId);
     }

@@ -10,7 +10,8 @@ export interface Env extends HostSettings {
 export interface Visit {
   request: Request;
   url: URL;
-  subdomain: string;
+  /** See `Hosts.siteNameOf`. */
+  siteName: string;
   hosts: Hosts;
   env: Env;
   execution: Pick<ExecutionContext, "waitUntil">;

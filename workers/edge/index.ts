@@ -1,34 +1,43 @@
 import { SIGN_IN_PATH } from "../../src/contracts/gateway.ts";
-import { Hosts, STORAGE_SUBDOMAIN } from "../../src/contracts/hosts.ts";
-import { noSuchWebapp, noticePage } from "../../src/contracts/notice-page.ts";
-import { CLIENT_PATH, serveClient } from "./browser-client.ts";
+import { Hosts, STORAGE_SUBDOMAIN, siteKind } from "../../src/contracts/hosts.ts";
+import { noSuchWebapp } from "../../src/contracts/notice-page.ts";
+import { serveScript } from "./browser-client.ts";
+import { serveEmbed } from "./embeds.ts";
 import type { Env, Visit } from "./env.ts";
 import { lookUpSite, lookUpSiteAfresh } from "./lookups.ts";
-import { METHOD_NOT_ALLOWED, UNAVAILABLE } from "./notices.ts";
+import { METHOD_NOT_ALLOWED, showNotice, UNAVAILABLE, UNPUBLISHED } from "./notices.ts";
 import { serveSite } from "./serve.ts";
 import { finishSignIn, isNavigation, turnAway } from "./sign-in.ts";
 
 let hosts: Hosts | undefined;
 
-function isReload(request: Request): boolean {
+/**
+ * Whether a change may have come sooner than the remembered site expires: a page reloads on `webappPublished`, and a
+ * preview just after each save.
+ */
+function expectsChange({ request, siteName }: Visit): boolean {
   const caching = request.headers.get("cache-control");
-  return caching !== null && /\b(no-cache|max-age=0)\b/i.test(caching) && isNavigation(request);
+  const isReload = caching !== null && /\b(no-cache|max-age=0)\b/i.test(caching) && isNavigation(request);
+  return isReload || siteKind(siteName) === "preview";
 }
 
 async function answer(visit: Visit, isAfresh = false): Promise<Response> {
   const { request, url } = visit;
   const isRead = request.method === "GET" || request.method === "HEAD";
-  if (isRead && url.pathname === CLIENT_PATH) return serveClient(request);
+  const script = isRead && serveScript(request, url.pathname);
+  if (script) return script;
   const site = await (isAfresh ? lookUpSiteAfresh(visit) : lookUpSite(visit));
-  if (!site) return noticePage(noSuchWebapp(visit.hosts.consoleOrigin));
-  if (!isRead) return noticePage(METHOD_NOT_ALLOWED, { allow: "GET, HEAD" });
+  if (!site) return showNotice(visit, noSuchWebapp(visit.hosts.consoleOrigin));
+  if (!isRead) return showNotice(visit, METHOD_NOT_ALLOWED, { allow: "GET, HEAD" });
   if (url.pathname === SIGN_IN_PATH) return finishSignIn(visit, site);
-  if (site.isPublic) return serveSite(visit, site);
-  const refusal = await turnAway(visit, site);
-  if (refusal) return refusal;
-  // A page that reloads on `webappPublished` comes sooner than the remembered site expires. Only members get here,
-  // so strangers cannot use the header to reach the database.
-  return !isAfresh && isReload(request) ? answer(visit, true) : serveSite(visit, site);
+  if (!site.isPublic) {
+    const refusal = await turnAway(visit, site);
+    if (refusal) return refusal;
+    // Only members get here, so strangers cannot use this to reach the database.
+    if (!isAfresh && expectsChange(visit)) return answer(visit, true);
+  }
+  if (site.embed) return serveEmbed(visit, site, site.embed);
+  return site.shards.length > 0 ? serveSite(visit, site) : showNotice(visit, UNPUBLISHED);
 }
 
 export default {
@@ -37,17 +46,17 @@ export default {
     const url = new URL(request.url);
     const secure = hosts.secureAddress(url);
     if (secure) return Response.redirect(secure, 308);
-    const subdomain = hosts.subdomainOf(url.hostname);
-    if (!subdomain) return noticePage(noSuchWebapp(hosts.consoleOrigin));
+    const siteName = hosts.siteNameOf(url.hostname);
+    if (!siteName) return showNotice({ hosts }, noSuchWebapp(hosts.consoleOrigin));
     try {
-      const isForApi = subdomain === STORAGE_SUBDOMAIN || url.pathname === "/graphql/" || url.pathname === "/graphql";
-      return await (isForApi ? env.API.fetch(request) : answer({ request, url, subdomain, hosts, env, execution }));
+      const isForApi = siteName === STORAGE_SUBDOMAIN || url.pathname === "/graphql/" || url.pathname === "/graphql";
+      return await (isForApi ? env.API.fetch(request) : answer({ request, url, siteName, hosts, env, execution }));
     } catch (error) {
       const time = new Date().toISOString();
       console.error(
-        JSON.stringify({ level: "error", time, message: "Serving failed", subdomain, error: String(error) }),
+        JSON.stringify({ level: "error", time, message: "Serving failed", siteName, error: String(error) }),
       );
-      return noticePage(UNAVAILABLE, { "retry-after": "5" });
+      return showNotice({ hosts }, UNAVAILABLE, { "retry-after": "5" });
     }
   },
 } satisfies ExportedHandler<Env>;

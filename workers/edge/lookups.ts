@@ -5,7 +5,8 @@ import { RecentAnswers } from "./recent-answers.ts";
 
 const sites = new RecentAnswers<Site | null>({
   maxBytes: MEMORY.sites,
-  bytesOf: (site) => 600 + 100 * (site?.shards.length ?? 0),
+  bytesOf: (site) =>
+    600 + 100 * (site ? site.shards.length + site.earlier.flat().length : 0) + 2 * (site?.embed?.url.length ?? 0),
   outlivesOutage: (site) => site?.isPublic ?? false,
 });
 
@@ -15,18 +16,18 @@ const viewers = new RecentAnswers<ViewerStanding>({
   outlivesOutage: () => false,
 });
 
-export function lookUpSite({ subdomain, env, execution }: Visit): Site | null | Promise<Site | null> {
-  return sites.get(subdomain, () => env.API.findSite(subdomain), execution);
+export function lookUpSite({ siteName, env, execution }: Visit): Site | null | Promise<Site | null> {
+  return sites.get(siteName, () => env.API.findSite(siteName), execution);
 }
 
-export function lookUpSiteAfresh({ subdomain, env }: Visit): Promise<Site | null> {
-  return sites.refresh(subdomain, () => env.API.findSite(subdomain));
+export function lookUpSiteAfresh({ siteName, env }: Visit): Promise<Site | null> {
+  return sites.refresh(siteName, () => env.API.findSite(siteName));
 }
 
 export function lookUpViewer(
-  { subdomain, env, execution }: Visit,
+  { siteName, env, execution }: Visit,
   site: Site,
   cookie: string,
 ): ViewerStanding | Promise<ViewerStanding> {
-  return viewers.get(site.id + cookie, () => env.API.checkViewer(site.id, subdomain, cookie), execution);
+  return viewers.get(site.id + cookie, () => env.API.checkViewer(site.id, siteName, cookie), execution);
 }

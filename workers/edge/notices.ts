@@ -1,4 +1,14 @@
-import type { Notice } from "../../src/contracts/notice-page.ts";
+import { type Notice, noticePage } from "../../src/contracts/notice-page.ts";
+import type { Visit } from "./env.ts";
+
+/** The console may frame a notice, as it may the site that the notice stands in for. */
+export function showNotice(
+  { hosts }: Pick<Visit, "hosts">,
+  notice: Notice,
+  headers?: Record<string, string>,
+): Response {
+  return noticePage(notice, headers, hosts.consoleOrigin);
+}
 
 const START = { label: "Go to the start page", href: "/" };
 
@@ -34,6 +44,19 @@ export const UNAVAILABLE: Notice = {
   status: 503,
   title: "Back in a moment",
   text: "Veranda cannot reach its database or its storage just now. Reload in a few seconds.",
+};
+
+export const UNPUBLISHED: Notice = {
+  status: 404,
+  title: "No published version",
+  text: "This webapp exists, but nothing has been published on it yet. Its author can deploy a folder, or publish a draft.",
+};
+
+export const ONE_PAGE: Notice = {
+  status: 404,
+  title: "Page not found",
+  text: "This webapp shows another site on its start page, and has no other pages.",
+  link: START,
 };
 
 export function noSuchFile(path: string): Notice {

@@ -2,13 +2,12 @@ import { planDelivery } from "../../src/contracts/conditional.ts";
 import type { Site } from "../../src/contracts/gateway.ts";
 import { LIMITS } from "../../src/contracts/limits.ts";
 import type { SiteFile } from "../../src/contracts/manifest.ts";
-import { noticePage } from "../../src/contracts/notice-page.ts";
 import { applyHeaders } from "../../src/contracts/routing/apply-headers.ts";
 import { resolveRequest } from "../../src/contracts/routing/resolve.ts";
 import { type Asset, assetFor, siteHeaders } from "./assets.ts";
 import { findEarlierFile, findFile, openBlob } from "./blobs.ts";
 import type { Bytes, Visit } from "./env.ts";
-import { BAD_PATH, noSuchFile } from "./notices.ts";
+import { BAD_PATH, noSuchFile, showNotice } from "./notices.ts";
 import { rulesOf } from "./site-rules.ts";
 
 const PATH_TOO_LONG = {
@@ -43,9 +42,9 @@ export async function serveSite(visit: Visit, site: Site): Promise<Response> {
         headers: { ...siteHeaders(visit, site), location: resolution.location },
       });
     case "missing":
-      return noticePage(noSuchFile(resolution.path));
+      return showNotice(visit, noSuchFile(resolution.path));
     case "invalid":
-      return noticePage(resolution.reason === "length" ? PATH_TOO_LONG : BAD_PATH);
+      return showNotice(visit, resolution.reason === "length" ? PATH_TOO_LONG : BAD_PATH);
   }
 }
 

@@ -2,21 +2,33 @@ import { parse, serialize } from "hono/utils/cookie";
 import { sha256 } from "hono/utils/crypto";
 import { handOffPath, type Site, WEBAPP_COOKIE } from "../../src/contracts/gateway.ts";
 import { LIFETIMES } from "../../src/contracts/limits.ts";
-import { notAMember, noticePage } from "../../src/contracts/notice-page.ts";
+import { notAMember } from "../../src/contracts/notice-page.ts";
 import type { Visit } from "./env.ts";
+import { frameSignIn } from "./frame-sign-in.ts";
 import { lookUpViewer } from "./lookups.ts";
-import { NO_COOKIES, SIGNED_OUT } from "./notices.ts";
+import { NO_COOKIES, SIGNED_OUT, showNotice } from "./notices.ts";
 
 /** Binds a hand-off to the browser that began it, so that nobody can be signed in by a link from someone else. */
 const NONCE_COOKIE = "__Host-veranda_hand_off";
 const NONCE_SECONDS = 24 * 3600;
 
-function readCookie({ request }: Visit, name: string): string | undefined {
+export function readCookie({ request }: Visit, name: string): string | undefined {
   return parse(request.headers.get("cookie") ?? "", name)[name];
 }
 
+/**
+ * A frame in a console on another site gets only partitioned cookies. Any other site that frames or fetches the
+ * webapp has a partition of its own, and so no cookie.
+ */
 function cookie(name: string, value: string, maxAge: number): string {
-  return serialize(name, value, { path: "/", secure: true, httpOnly: true, sameSite: "Lax", maxAge });
+  return serialize(name, value, {
+    path: "/",
+    secure: true,
+    httpOnly: true,
+    sameSite: "None",
+    partitioned: true,
+    maxAge,
+  });
 }
 
 function redirect(location: string, setCookie?: string): Response {
@@ -38,23 +50,27 @@ export async function turnAway(visit: Visit, site: Site): Promise<Response | und
   const session = readCookie(visit, WEBAPP_COOKIE);
   const standing = session ? await lookUpViewer(visit, site, session) : "signed-out";
   if (standing === "member") return undefined;
-  const { hosts, url, subdomain, request } = visit;
-  if (standing === "outsider") return noticePage(notAMember(hosts.consoleOrigin));
-  if (!isNavigation(request)) return noticePage(SIGNED_OUT);
+  const { hosts, url, siteName, request } = visit;
+  if (standing === "outsider") return showNotice(visit, notAMember(hosts.consoleOrigin));
+  if (!isNavigation(request)) return showNotice(visit, SIGNED_OUT);
 
   // Tabs that sign in at the same time share one nonce.
   const nonce = readCookie(visit, NONCE_COOKIE) ?? crypto.randomUUID();
-  const next = hosts.webappOrigin(subdomain) + url.pathname + url.search;
-  const query = new URLSearchParams({ next, state: (await sha256(nonce)) ?? "" });
-  return redirect(`${hosts.consoleOrigin}${handOffPath(site.id)}?${query}`, cookie(NONCE_COOKIE, nonce, NONCE_SECONDS));
+  const next = hosts.webappOrigin(siteName) + url.pathname + url.search;
+  const handOff = { next, state: (await sha256(nonce)) ?? "" };
+  const setCookie = cookie(NONCE_COOKIE, nonce, NONCE_SECONDS);
+  if (request.headers.get("sec-fetch-dest") === "iframe") {
+    return showNotice(visit, frameSignIn(hosts.consoleOrigin, handOff), { "set-cookie": setCookie });
+  }
+  return redirect(`${hosts.consoleOrigin}${handOffPath(site.id)}?${new URLSearchParams(handOff)}`, setCookie);
 }
 
 /** Exchanges the console's token for this webapp's cookie. With a bad token, the next request starts again. */
 export async function finishSignIn(visit: Visit, site: Site): Promise<Response> {
   const nonce = readCookie(visit, NONCE_COOKIE);
   // Starting again would loop for ever in a browser that keeps no cookies.
-  if (!nonce) return noticePage(NO_COOKIES);
+  if (!nonce) return showNotice(visit, NO_COOKIES);
   const result = await visit.env.API.finishSignIn(site.id, visit.url.searchParams.get("token") ?? "", nonce);
-  const location = visit.hosts.webappOrigin(visit.subdomain) + result.next;
+  const location = visit.hosts.webappOrigin(visit.siteName) + result.next;
   return redirect(location, result.cookie && cookie(WEBAPP_COOKIE, result.cookie, LIFETIMES.session));
 }

@@ -7,11 +7,12 @@ let ready = false;
 export default {
   /**
    * @param {Request} request
-   * @param {{ API: Service, EDGE: Service, READINESS: Service, WEBAPPS_SUFFIX: string, TRUST_ADDRESS: boolean }} env
+   * @param {{ API: Service, EDGE: Service, READINESS: Service, CONSOLE_HOST: string, TRUST_ADDRESS: boolean }} env
    */
   async fetch(request, env) {
     const { hostname, pathname } = new URL(request.url);
-    const isWebapp = hostname.endsWith(env.WEBAPPS_SUFFIX);
+    // Any other name under .localhost can stand for a custom domain.
+    const isWebapp = hostname.endsWith(".localhost") && hostname !== env.CONSOLE_HOST;
     if (!ready && !isWebapp && pathname.startsWith("/health")) {
       const answer = await env.READINESS.fetch("http://stack/");
       if (!answer.ok) return answer;

@@ -26,6 +26,7 @@ const RULES: Record<string, [accepts: (text: string) => boolean, fix: string]> =
     "an address such as admin@example.org",
   ],
   APPSERVER_DOCKER_ENABLED: [(text) => /^(true|false)$/i.test(text), "true or false"],
+  VERANDA_DNS_RESOLVER_URL: [(text) => /^https?:\/\//.test(text), "an address such as https://dns.google/resolve"],
   VERANDA_PLAYGROUND: [(text) => /^(true|false)$/i.test(text), "true or false"],
   VERANDA_WEBAPP_REQUESTS_PER_MINUTE: [(text) => isWhole(text, 1e9), "a whole number from 1 to 1000000000"],
   VERANDA_SOCKETS_PER_WORKSPACE: [(text) => isWhole(text, 32_768), "a whole number from 1 to 32768"],
@@ -48,6 +49,7 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     });
   }
   const passed = [
+    "VERANDA_DNS_RESOLVER_URL",
     "VERANDA_PLAYGROUND",
     "VERANDA_WEBAPP_REQUESTS_PER_MINUTE",
     "VERANDA_SOCKETS_PER_WORKSPACE",

@@ -49,7 +49,7 @@ export function miniflareOptions(bundles: Bundles, options: WorkersOptions) {
     compatibilityDate: own.edge.compatibilityDate,
     modulesRoot: import.meta.dirname,
     modules: [{ type: "ESModule", path: join(import.meta.dirname, "front-door.js") }],
-    bindings: { WEBAPPS_SUFFIX: `.${DOMAIN}`, TRUST_ADDRESS: options.trustAddressHeader ?? false },
+    bindings: { CONSOLE_HOST: DOMAIN, TRUST_ADDRESS: options.trustAddressHeader ?? false },
     serviceBindings: {
       API: bundles.api.name,
       EDGE: bundles.edge.name,

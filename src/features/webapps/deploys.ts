@@ -4,19 +4,23 @@ import type { SiteFile } from "../../contracts/manifest.ts";
 import { requireWorkspace } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
 import { Refusal } from "../../core/errors.ts";
+import { loadRow } from "../../core/loaders.ts";
 import type {
   DeployWebappInput,
   PrepareWebappDeployInput,
   UploadedFileInput,
 } from "../../core/resolver-types.generated.ts";
-import { cleanDescription, cleanName } from "../../core/text.ts";
+import { cleanName } from "../../core/text.ts";
 import { uploadSize } from "../../core/uploads.ts";
 import { blobSizes, requireSha256, streamBlob } from "./blobs.ts";
-import { changeWebapp, insertWebapp, retryRaces } from "./publishing.ts";
-import { cleanSettings } from "./settings.ts";
-import { type Webapp, webapps } from "./tables.ts";
-import { loadVersion, sameFiles, selectFiles, storeVersion } from "./versions.ts";
-import type { Saved } from "./webapps.ts";
+import { startingDraft } from "./drafts/rows.ts";
+import { type Change, changeWebapp, insertWebapp } from "./publishing.ts";
+import { requireUpToDate, retryRaces } from "./races.ts";
+import { cleanMessage, cleanSettings } from "./settings.ts";
+import { requireType } from "./sources.ts";
+import { type Webapp, type WebappDraft, webappDrafts, webapps } from "./tables.ts";
+import { selectFiles, storeSnapshot } from "./versions.ts";
+import { noSuchWebapp, type Saved } from "./webapps.ts";
 
 // A deploy has three steps: ask which contents are missing, upload those, publish the list.
 
@@ -48,6 +52,16 @@ export async function uploadContent(
   await streamBlob(ctx, workspace.id, { sha256, size: uploadSize(request), body: request.body });
 }
 
+/** The files that may be published of these, each with the size of its uploaded content. */
+export async function uploadedFiles(
+  ctx: Context,
+  workspaceId: string,
+  given: readonly UploadedFileInput[],
+): Promise<{ files: SiteFile[]; skipped: string[] }> {
+  const { files, skipped } = selectFiles(given);
+  return { files: files.length > 0 ? await withSizes(ctx, workspaceId, files) : [], skipped };
+}
+
 async function withSizes(ctx: Context, workspaceId: string, files: UploadedFileInput[]): Promise<SiteFile[]> {
   const hashes = files.map((file) => file.sha256);
   checkHashes(hashes);
@@ -70,20 +84,50 @@ async function findByName({ db }: Context, workspaceId: string, name: string): P
   return webapp;
 }
 
-export async function deployWebapp(ctx: Context, input: DeployWebappInput): Promise<Saved & { created: boolean }> {
-  const workspace = requireWorkspace(ctx, input.workspaceSlug, "EDITOR");
-  const name = cleanName(input.name);
-  const settings = cleanSettings({ ...input, name: undefined });
-  const message = cleanDescription(input.message, "The message")?.trim() || "Deploy";
-  const { files, skipped } = selectFiles(input.files);
-  const version = await storeVersion(ctx, workspace.id, await withSizes(ctx, workspace.id, files), message);
+/** The webapp to deploy to, or else the name of the one to create. */
+async function targetOf(ctx: Context, workspaceId: string, input: DeployWebappInput): Promise<Webapp | string> {
+  if ((input.name == null) === (input.webappId == null)) {
+    throw new Refusal("INVALID_INPUT", "Give either the webapp's name or its webappId.");
+  }
+  const name = input.name == null ? "" : cleanName(input.name);
+  if (input.createOnly && name) return name;
+  const webapp = name ? await findByName(ctx, workspaceId, name) : await loadRow(ctx, webapps, input.webappId);
+  if (webapp?.workspaceId === workspaceId) return webapp;
+  if (name) return name;
+  throw noSuchWebapp();
+}
 
-  return retryRaces(["SAVE_FAILED", "ALREADY_EXISTS"], async () => {
-    const current = await findByName(ctx, workspace.id, name);
-    if (!current)
-      return { webapp: await insertWebapp(ctx, workspace, { ...settings, name }, version), created: true, skipped };
-    const live = await loadVersion(ctx, current);
-    const publish = sameFiles(version, live) ? live.id : version;
-    return { webapp: await changeWebapp(ctx, current, { settings, publish }), created: false, skipped };
+export async function deployWebapp(
+  ctx: Context,
+  input: DeployWebappInput,
+): Promise<Saved & { created: boolean; draft: WebappDraft | null }> {
+  const workspace = requireWorkspace(ctx, input.workspaceSlug, "EDITOR");
+  const settings = cleanSettings({ ...input, name: undefined });
+  const message = cleanMessage(input.message) ?? "Deploy";
+  if ((input.files == null) === (input.archive == null)) {
+    throw new Refusal("INVALID_INPUT", "Give either the list of files or an archive.");
+  }
+  const { files, skipped } = await uploadedFiles(ctx, workspace.id, input.files ?? []);
+  const { snapshot, warnings } = await storeSnapshot(ctx, workspace.id, files);
+  const draftId = input.draft ? crypto.randomUUID() : null;
+  const change: Change = draftId
+    ? {
+        along: (owner) =>
+          startingDraft(ctx, owner, { ...snapshot, id: draftId, message, baseVersionId: owner.publishedVersionId }),
+      }
+    : { publish: { ...snapshot, message } };
+
+  const deployed = await retryRaces(["SAVE_FAILED", ...(input.createOnly ? [] : ["ALREADY_EXISTS"])], async () => {
+    const target = await targetOf(ctx, workspace.id, input);
+    if (typeof target === "string") {
+      return {
+        webapp: await insertWebapp(ctx, workspace, { ...change, settings: { ...settings, name: target } }),
+        created: true,
+      };
+    }
+    requireType(target, "STATIC");
+    await requireUpToDate(ctx, target, input.baseVersionId ?? undefined);
+    return { webapp: await changeWebapp(ctx, target, { ...change, settings }), created: false };
   });
+  return { ...deployed, skipped, warnings, draft: await loadRow(ctx, webappDrafts, draftId) };
 }

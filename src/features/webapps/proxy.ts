@@ -11,10 +11,11 @@ import { findVisit } from "./sites.ts";
  * Who is calling a webapp's own GraphQL endpoint. Only that webapp's cookie counts: an `Authorization` header is
  * never read, so a page cannot widen its scopes with a token.
  */
-export async function webappCaller(services: Services, subdomain: string, request: Request): Promise<WebappCaller> {
+export async function webappCaller(services: Services, siteName: string, request: Request): Promise<WebappCaller> {
   const cookie = parse(request.headers.get("cookie") ?? "", WEBAPP_COOKIE)[WEBAPP_COOKIE];
-  const visit = await findVisit(services, subdomain, cookie ?? "");
+  const visit = await findVisit(services, siteName, cookie ?? "");
   if (!visit) throw new Refusal("NOT_FOUND", "No webapp lives at this address.");
+  if (!visit.isStatic) throw new Refusal("NOT_FOUND", "An iframe or Superset webapp has no API.");
   if (visit.isPublic) throw new Refusal("NOT_FOUND", "A public webapp has no API. Make it private to use one.");
   if (visit.standing === "signed-out") {
     throw new Refusal("PERMISSION_DENIED", "Authentication required. Reload the page to sign in.", { status: 401 });
@@ -26,7 +27,7 @@ export async function webappCaller(services: Services, subdomain: string, reques
     });
   }
   // Sibling webapps are same-site, so the cookie comes with their requests too.
-  if (request.headers.get("origin") !== services.config.hosts.webappOrigin(subdomain)) {
+  if (request.headers.get("origin") !== services.config.hosts.webappOrigin(siteName)) {
     throw new Refusal("PERMISSION_DENIED", "Origin not allowed. Only this webapp's own pages may call its API.");
   }
   if (visit.standing !== "member") {

@@ -1,24 +1,37 @@
 import { and, eq, exists, ne, notExists, sql } from "drizzle-orm";
+import { LIMITS } from "../../contracts/limits.ts";
 import { requireUserId } from "../../core/access.ts";
 import type { WorkspaceAccess } from "../../core/caller.ts";
 import type { Context } from "../../core/context.ts";
 import { refuseIf, type Statement } from "../../core/database.ts";
 import { present, Refusal } from "../../core/errors.ts";
 import { slugTaken, toSlug, withFreeSlug } from "../../core/text.ts";
-import type { EventDraft } from "../../events/drafts.ts";
-import { differing } from "../../events/drafts.ts";
+import { differing, type EventDraft } from "../../events/drafts.ts";
 import { commitChange } from "../workspaces/changes.ts";
+import { countChanges } from "./history.ts";
 import type { Settings } from "./settings.ts";
 import { defaultSubdomains } from "./subdomains.ts";
 import { subdomainClaims, type Webapp, webapps, webappVersions } from "./tables.ts";
-import type { StoredVersion } from "./versions.ts";
+import { loadSnapshot, type Snapshot } from "./versions.ts";
 
 // The two transactions that publish. Each writes the version, the pointer and the settings together.
 
-/** How often a change starts again after losing a race with another change to the same webapp. */
-const ATTEMPTS = 12;
-const FIRST_WAIT_MS = 100;
-const LONGEST_WAIT_MS = 3000;
+export interface Change {
+  settings?: Settings;
+  subdomain?: string | undefined;
+  /** Files to publish as a new version, or the id of an earlier one. */
+  publish?: (Snapshot & { message: string }) | string | undefined;
+  /** More for the same transaction. */
+  along?: ((webapp: Pick<Webapp, "id" | "name" | "publishedVersionId">) => Companion) | undefined;
+}
+
+export interface Companion {
+  checks: Statement[];
+  events: EventDraft[];
+  writes: Statement[];
+}
+
+const ALONE: Companion = { checks: [], events: [], writes: [] };
 
 const nameTaken = (): Refusal =>
   new Refusal("ALREADY_EXISTS", "This workspace has a webapp of that name. Update it, or choose another name.");
@@ -36,34 +49,59 @@ function claim(ctx: Context, workspaceId: string, subdomain: string): Statement[
   ];
 }
 
-export function insertWebapp(
+/** The version that a change leaves published, and the row for it if it is new. The same files make no new version. */
+async function versionFor(
   ctx: Context,
-  workspace: WorkspaceAccess,
-  settings: Settings & { name: string },
-  version: StoredVersion,
-): Promise<Webapp> {
+  webapp: Pick<Webapp, "id" | "workspaceId" | "publishedVersionId">,
+  publish: Change["publish"],
+): Promise<{ versionId: string | null; writes: Statement[] }> {
+  const baseVersionId = webapp.publishedVersionId;
+  if (typeof publish !== "object") return { versionId: publish ?? baseVersionId, writes: [] };
+  const live = await loadSnapshot(ctx, webapp.id, baseVersionId);
+  const { shards, fileCount, size, message } = publish;
+  if (live.shards.join() === shards.join()) return { versionId: baseVersionId, writes: [] };
   const id = crypto.randomUUID();
   const row = {
-    ...settings,
     id,
-    workspaceId: workspace.id,
-    scopes: settings.scopes ?? [],
-    publishedVersionId: version.id,
-    createdById: requireUserId(ctx),
+    webappId: webapp.id,
+    shards,
+    fileCount,
+    size,
+    message,
+    baseVersionId,
+    authorId: requireUserId(ctx),
   };
+  const counts = await countChanges(ctx, webapp.workspaceId, live, publish);
+  // Dated under the lock, so that versions sort in the order in which they were published.
+  const insert = ctx.db.insert(webappVersions).values({ ...row, ...counts, createdAt: sql`clock_timestamp()` });
+  return { versionId: id, writes: [insert] };
+}
+
+export async function insertWebapp(
+  ctx: Context,
+  workspace: WorkspaceAccess,
+  { settings, publish, along }: Change & { settings: Settings & { name: string } },
+): Promise<Webapp> {
+  const [id, workspaceId] = [crypto.randomUUID(), workspace.id];
+  const { versionId, writes } = await versionFor(ctx, { id, workspaceId, publishedVersionId: null }, publish);
+  const scopes = settings.scopes ?? [];
+  const row = { ...settings, id, workspaceId, scopes, publishedVersionId: versionId, createdById: requireUserId(ctx) };
+  const companion = along?.(row) ?? ALONE;
   return withFreeSlug(toSlug(settings.name, "webapp"), async (slug) => {
     for (const subdomain of defaultSubdomains(workspace.slug, slug, ctx.config.hosts)) {
       try {
         const [[webapp]] = await commitChange(ctx, {
-          workspaceId: workspace.id,
-          events: [{ type: "WEBAPP_CREATED", data: { webappId: id, name: row.name, versionId: version.id } }],
+          workspaceId,
+          checks: companion.checks,
+          events: [{ type: "WEBAPP_CREATED", data: { webappId: id, name: row.name, versionId } }, ...companion.events],
           writes: [
             ctx.db
               .insert(webapps)
               .values({ ...row, slug, subdomain })
               .returning(),
-            ctx.db.insert(webappVersions).values({ ...version, webappId: id }),
-            ...claim(ctx, workspace.id, subdomain),
+            ...writes,
+            ...companion.writes,
+            ...claim(ctx, workspaceId, subdomain),
           ],
           conflicts: {
             webapps_name_unique: nameTaken(),
@@ -80,19 +118,7 @@ export function insertWebapp(
   });
 }
 
-export interface Change {
-  settings: Settings;
-  subdomain?: string | undefined;
-  /** A new version to publish, or the id of an earlier one. */
-  publish?: StoredVersion | string | undefined;
-}
-
-function eventsOf(
-  webapp: Webapp,
-  to: Settings & { subdomain: string | undefined },
-  versionId = webapp.publishedVersionId,
-): [EventDraft, ...EventDraft[]] {
-  const data = { webappId: webapp.id, name: to.name ?? webapp.name };
+function updateEvent(webapp: Webapp, to: Settings & { subdomain: string | undefined }): EventDraft {
   const changedFields = differing(eq(webapps.id, webapp.id), {
     name: [webapps.name, to.name],
     description: [webapps.description, to.description],
@@ -100,22 +126,38 @@ function eventsOf(
     subdomain: [webapps.subdomain, to.subdomain],
     isPublic: [webapps.isPublic, to.isPublic],
     allowedOperations: [webapps.scopes, to.scopes],
+    singlePage: [webapps.singlePage, to.singlePage],
+    iframeUrl: [webapps.iframeUrl, to.iframeUrl],
+    supersetInstanceId: [webapps.supersetInstanceId, to.supersetInstanceId],
+    supersetDashboardId: [webapps.supersetDashboardId, to.supersetDashboardId],
   });
-  const updated: EventDraft = { type: "WEBAPP_UPDATED", data, changedFields };
-  if (versionId === webapp.publishedVersionId) return [updated];
-  return [updated, { type: "WEBAPP_PUBLISHED", data: { ...data, versionId } }];
+  return { type: "WEBAPP_UPDATED", data: { webappId: webapp.id, name: to.name ?? webapp.name }, changedFields };
+}
+
+/** Going public forgets the earlier versions, whose files were never meant for everyone. */
+function earlierVersions({ publishedVersionId }: Webapp, versionId: string | null, isPublic = false) {
+  const { earlierVersionIds } = webapps;
+  const kept =
+    publishedVersionId === null || versionId === publishedVersionId
+      ? earlierVersionIds
+      : sql`(${publishedVersionId}::uuid || array_remove(${earlierVersionIds}, ${versionId}::uuid))[1:${LIMITS.earlierVersions}]`;
+  return sql`case when ${isPublic} and not ${webapps.isPublic} then '{}' else ${kept} end`;
 }
 
 /** Refused with SAVE_FAILED if it publishes, and another version was published since `webapp` was read. */
 export async function changeWebapp(
   ctx: Context,
   webapp: Webapp,
-  { settings, subdomain, publish }: Change,
+  { settings = {}, subdomain, publish, along }: Change,
 ): Promise<Webapp> {
   const { db } = ctx;
+  const { versionId, writes } = await versionFor(ctx, webapp, publish);
+  const isMoved = versionId !== null && versionId !== webapp.publishedVersionId;
+  const name = settings.name ?? webapp.name;
+  const companion = along?.({ ...webapp, name }) ?? ALONE;
   const isThis = eq(webapps.id, webapp.id);
-  const unchanged = and(isThis, publish ? eq(webapps.publishedVersionId, webapp.publishedVersionId) : undefined);
-  const publishedVersionId = typeof publish === "object" ? publish.id : publish;
+  const stillLive = sql`${webapps.publishedVersionId} is not distinct from ${webapp.publishedVersionId}`;
+  const unchanged = and(isThis, publish ? stillLive : undefined);
   const [[changed]] = await commitChange(ctx, {
     workspaceId: webapp.workspaceId,
     checks: [
@@ -124,34 +166,30 @@ export async function changeWebapp(
         notExists(db.select({ id: webapps.id }).from(webapps).where(unchanged)),
         new Refusal("SAVE_FAILED", "Others are changing this webapp at the same moment. Try again."),
       ),
+      ...companion.checks,
     ],
-    events: eventsOf(webapp, { ...settings, subdomain }, publishedVersionId),
+    events: [
+      updateEvent(webapp, { ...settings, subdomain }),
+      ...(isMoved ? [{ type: "WEBAPP_PUBLISHED", data: { webappId: webapp.id, name, versionId } } as const] : []),
+      ...companion.events,
+    ],
     writes: [
       db
         .update(webapps)
-        .set({ ...settings, subdomain, publishedVersionId, updatedAt: sql`now()` })
+        .set({
+          ...settings,
+          subdomain,
+          publishedVersionId: isMoved ? versionId : undefined,
+          earlierVersionIds: earlierVersions(webapp, versionId, settings.isPublic),
+          updatedAt: sql`now()`,
+        })
         .where(isThis)
         .returning(),
-      // Dated under the lock, so that versions sort in the order in which they were published.
-      ...(typeof publish === "object"
-        ? [db.insert(webappVersions).values({ ...publish, webappId: webapp.id, createdAt: sql`clock_timestamp()` })]
-        : []),
+      ...writes,
+      ...companion.writes,
       ...(subdomain ? claim(ctx, webapp.workspaceId, subdomain) : []),
     ],
     conflicts: { webapps_name_unique: nameTaken(), webapps_subdomain_unique: subdomainTaken() },
   });
   return present(changed);
-}
-
-/** Runs a read-then-publish step again while it is refused with one of the codes that mean a lost race. */
-export async function retryRaces<Result>(codes: readonly string[], step: () => Promise<Result>): Promise<Result> {
-  for (let attempt = 1; ; attempt++) {
-    try {
-      return await step();
-    } catch (error) {
-      if (!(error instanceof Refusal && codes.includes(error.code)) || attempt === ATTEMPTS) throw error;
-    }
-    // Losers who all start again at once race again, and only one wins each round.
-    await scheduler.wait(Math.random() * Math.min(FIRST_WAIT_MS * 2 ** (attempt - 1), LONGEST_WAIT_MS));
-  }
 }

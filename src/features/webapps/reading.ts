@@ -1,8 +1,9 @@
 import { formatBytes, LIMITS } from "../../contracts/limits.ts";
-import { type SiteFile, shardIndex } from "../../contracts/manifest.ts";
+import type { SiteFile } from "../../contracts/manifest.ts";
 import { sitePath } from "../../contracts/site-files.ts";
 import type { Context } from "../../core/context.ts";
 import { Refusal } from "../../core/errors.ts";
+import { type Page, type PageRequest, pageOfList } from "../../core/paging.ts";
 import type { QueryReadWebappFileArgs, WebappFilesArgs } from "../../core/resolver-types.generated.ts";
 import {
   asText,
@@ -13,8 +14,9 @@ import {
   splitLines,
 } from "../../core/source-files.ts";
 import { readBlob } from "./blobs.ts";
+import { byPath } from "./file-changes.ts";
 import type { Webapp } from "./tables.ts";
-import { loadVersion, readManifest } from "./versions.ts";
+import { findFile, loadSnapshot, readManifest } from "./versions.ts";
 import { findWebapp, noSuchWebapp } from "./webapps.ts";
 
 // A webapp's source, for its authors' tools.
@@ -32,11 +34,24 @@ async function readContent(ctx: Context, webapp: Webapp, file: SiteFile): Promis
   return readBlob(ctx, webapp.workspaceId, file.sha256);
 }
 
+async function readFiles(ctx: Context, webapp: Webapp, ref: string | null | undefined): Promise<SiteFile[]> {
+  const { shards, fileCount } = await loadSnapshot(ctx, webapp.id, ref ?? webapp.publishedVersionId);
+  ctx.budget.expectNodes(fileCount);
+  await ctx.budget.spendReads(shards.length);
+  return readManifest(ctx, webapp.workspaceId, shards);
+}
+
+export async function listManifest(
+  ctx: Context,
+  webapp: Webapp,
+  ref: string | null | undefined,
+  request: PageRequest,
+): Promise<Page<SiteFile>> {
+  return pageOfList((await readFiles(ctx, webapp, ref)).sort(byPath), request);
+}
+
 export async function listSource(ctx: Context, webapp: Webapp, args: WebappFilesArgs): Promise<SourceNode[]> {
-  const version = await loadVersion(ctx, webapp, args.ref);
-  ctx.budget.expectNodes(version.fileCount);
-  await ctx.budget.spendReads(version.shards.length);
-  const files = new Map((await readManifest(ctx, webapp.workspaceId, version.shards)).map((file) => [file.path, file]));
+  const files = new Map((await readFiles(ctx, webapp, args.ref)).map((file) => [file.path, file]));
   return sourceTree([...files.keys()], async (path) => {
     const file = files.get(path);
     if (!file || file.size > LIMITS.textFileBytes) return NO_CONTENT;
@@ -44,17 +59,15 @@ export async function listSource(ctx: Context, webapp: Webapp, args: WebappFiles
   });
 }
 
-export async function readSourceFile(ctx: Context, args: QueryReadWebappFileArgs): Promise<TextRange> {
-  const webapp = await findWebapp(ctx, args.workspaceSlug, args.webappSlug);
-  if (!webapp) throw noSuchWebapp();
-  const path = sitePath(args.path);
-  const { shards } = await loadVersion(ctx, webapp);
-  const index = shardIndex(path, shards.length);
-  const file = (await readManifest(ctx, webapp.workspaceId, shards.slice(index, index + 1))).find(
-    (each) => each.path === path,
-  );
-  if (!file)
-    throw new Refusal("PATH_NOT_FOUND", `The published version has no file "${path}". Its \`files\` lists them.`);
+export async function readText(
+  ctx: Context,
+  webapp: Webapp,
+  givenPath: string,
+  ref?: string | null,
+): Promise<{ path: string; text: string }> {
+  const path = sitePath(givenPath);
+  const file = await findFile(ctx, webapp, await loadSnapshot(ctx, webapp.id, ref ?? webapp.publishedVersionId), path);
+  if (!file) throw new Refusal("PATH_NOT_FOUND", `This version has no file "${path}". Its \`files\` lists them.`);
   if (file.size > LIMITS.textFileBytes) {
     const message = `"${path}" is over ${formatBytes(LIMITS.textFileBytes)}. Download it from the webapp's own address.`;
     throw new Refusal("FILE_TOO_LARGE", message);
@@ -63,7 +76,13 @@ export async function readSourceFile(ctx: Context, args: QueryReadWebappFileArgs
   if (text === undefined) {
     throw new Refusal("BINARY_FILE", `"${path}" is not UTF-8 text. Read it with files(includeBinaryContent: true).`);
   }
+  return { path, text };
+}
 
+export async function readSourceFile(ctx: Context, args: QueryReadWebappFileArgs): Promise<TextRange> {
+  const webapp = await findWebapp(ctx, args.workspaceSlug, args.webappSlug);
+  if (!webapp) throw noSuchWebapp();
+  const { path, text } = await readText(ctx, webapp, args.path, args.ref);
   const lines = splitLines(text);
   const startLine = args.startLine ?? 1;
   if (startLine < 1 || (args.endLine ?? startLine) < startLine) {

@@ -1,25 +1,28 @@
 import { and, eq, sql } from "drizzle-orm";
-import { parentFolders } from "../../contracts/paths.ts";
-import { sitePath } from "../../contracts/site-files.ts";
 import { inWorkspaces, requireRow, requireWorkspace } from "../../core/access.ts";
 import type { Role } from "../../core/caller.ts";
 import type { Context } from "../../core/context.ts";
 import { Refusal } from "../../core/errors.ts";
 import { loadRow } from "../../core/loaders.ts";
 import { type Page, type PageRequest, pageOf } from "../../core/paging.ts";
-import type { CreateWebappInput, UpdateWebappInput } from "../../core/resolver-types.generated.ts";
+import type { CreateWebappInput, QueryWebappsArgs, UpdateWebappInput } from "../../core/resolver-types.generated.ts";
 import { stillThere } from "../../core/rows.ts";
 import { cleanName } from "../../core/text.ts";
 import { commitChange } from "../workspaces/changes.ts";
-import { type Change, changeWebapp, insertWebapp, retryRaces } from "./publishing.ts";
-import { cleanSettings } from "./settings.ts";
+import { amongFavorites } from "./favorites.ts";
+import { withEdits } from "./file-changes.ts";
+import { type Change, changeWebapp, insertWebapp } from "./publishing.ts";
+import { requireUpToDate, retryRaces } from "./races.ts";
+import { cleanMessage, cleanSettings } from "./settings.ts";
+import { checkScopes, cleanSource, requireType } from "./sources.ts";
 import { subdomainRefusal } from "./subdomains.ts";
 import { type Webapp, webapps } from "./tables.ts";
-import { type DraftFile, decodeInlineFiles, loadVersion, readManifest, sameFiles, storeVersion } from "./versions.ts";
+import { decodeInlineFiles, loadSnapshot, loadVersion, type NewFile, readManifest, storeSnapshot } from "./versions.ts";
 
 export interface Saved {
   webapp: Webapp;
   skipped: string[];
+  warnings: string[];
 }
 
 export const noSuchWebapp = (): Refusal =>
@@ -35,58 +38,71 @@ export async function findWebapp(ctx: Context, workspaceSlug: string, slug: stri
 
 export function listWebapps(
   ctx: Context,
-  workspaceSlug: string | null | undefined,
+  { workspaceSlug, favorite }: Pick<QueryWebappsArgs, "workspaceSlug" | "favorite">,
   request: PageRequest,
 ): Promise<Page<Webapp>> {
-  const where = inWorkspaces(ctx, webapps.workspaceId, workspaceSlug);
+  const where = and(inWorkspaces(ctx, webapps.workspaceId, workspaceSlug), favorite ? amongFavorites(ctx) : undefined);
   return pageOf(ctx, { table: webapps, where, orderBy: [sql`lower(${webapps.name})`] }, request);
 }
 
-async function requireWebapp(ctx: Context, id: string, role: Role): Promise<Webapp> {
+export async function requireWebapp(ctx: Context, id: string, role: Role): Promise<Webapp> {
   return requireRow(ctx, await loadRow(ctx, webapps, id), role, noSuchWebapp());
 }
 
 export async function createWebapp(ctx: Context, input: CreateWebappInput): Promise<Saved> {
   const workspace = requireWorkspace(ctx, input.workspaceSlug, "EDITOR");
-  const settings = { ...cleanSettings(input), name: cleanName(input.name) };
-  const { files, skipped } = decodeInlineFiles(input.source.static ?? []);
-  const version = await storeVersion(ctx, workspace.id, files, "Initial content");
-  return { webapp: await insertWebapp(ctx, workspace, settings, version), skipped };
+  const source = await cleanSource(ctx, workspace.id, input.source);
+  const settings = { ...cleanSettings(input), ...source, name: cleanName(input.name) };
+  checkScopes(settings, settings);
+  const given = input.source.static ?? [];
+  const { files, skipped } = decodeInlineFiles(given);
+  const stored = given.length > 0 ? await storeSnapshot(ctx, workspace.id, files) : undefined;
+  const publish = stored && { ...stored.snapshot, message: "Initial content" };
+  return {
+    webapp: await insertWebapp(ctx, workspace, { settings, publish }),
+    skipped,
+    warnings: stored?.warnings ?? [],
+  };
 }
 
 /** What to publish for an update: nothing, an earlier version, or a new one with the edits applied. */
-async function edited(
+export async function edited(
   ctx: Context,
   webapp: Webapp,
-  input: UpdateWebappInput,
-  added: DraftFile[],
-): Promise<Change["publish"]> {
-  const removed = new Set(input.filesToDelete?.map(sitePath));
-  const hasEdits = added.length + removed.size > 0;
-  if (!hasEdits && input.publishedVersionId == null) return undefined;
-  const base = await loadVersion(ctx, webapp, input.publishedVersionId);
-  if (!hasEdits) return base.id;
+  { filesToDelete, publishedVersionId, message }: Omit<UpdateWebappInput, "id">,
+  added: NewFile[],
+): Promise<{ publish?: Change["publish"]; warnings: string[] }> {
+  const hasEdits = added.length > 0 || Boolean(filesToDelete?.length);
+  if (!hasEdits && publishedVersionId == null) return { warnings: [] };
+  requireType(webapp, "STATIC");
+  const earlier = publishedVersionId == null ? undefined : await loadVersion(ctx, webapp.id, publishedVersionId);
+  if (!hasEdits) return { publish: earlier?.id, warnings: [] };
 
+  const base = earlier ?? (await loadSnapshot(ctx, webapp.id, webapp.publishedVersionId));
   const manifest = await readManifest(ctx, webapp.workspaceId, base.shards);
-  const isRemoved = (path: string): boolean =>
-    removed.has(path) || parentFolders(path).some((folder) => removed.has(folder) || removed.has(`${folder}/`));
-  const kept = manifest.filter(({ path }) => !isRemoved(path));
-  const files = new Map<string, DraftFile>(kept.map((file) => [file.path, file]));
-  for (const file of added) files.set(file.path, file);
-  const version = await storeVersion(ctx, webapp.workspaceId, [...files.values()], "Update webapp content");
-  return sameFiles(version, base) ? base.id : version;
+  const { snapshot, warnings } = await storeSnapshot(
+    ctx,
+    webapp.workspaceId,
+    withEdits(manifest, added, filesToDelete ?? []),
+  );
+  if (earlier?.shards.join() === snapshot.shards.join()) return { publish: earlier.id, warnings };
+  return { publish: { ...snapshot, message: cleanMessage(message) ?? "Update webapp content" }, warnings };
 }
 
 export function updateWebapp(ctx: Context, input: UpdateWebappInput): Promise<Saved> {
   return retryRaces(["SAVE_FAILED"], async () => {
     const current = await requireWebapp(ctx, input.id, "EDITOR");
-    const settings = cleanSettings(input);
+    const source = input.source && (await cleanSource(ctx, current.workspaceId, input.source));
+    if (source) requireType(current, source.type);
+    const settings = { ...cleanSettings(input), ...source };
+    checkScopes(current, settings);
     const subdomain = input.subdomain ?? undefined;
     const refusal = subdomain !== undefined && subdomainRefusal(subdomain, ctx.config.hosts);
     if (refusal) throw refusal;
+    await requireUpToDate(ctx, current, input.baseVersionId ?? undefined);
     const { files, skipped } = decodeInlineFiles(input.files ?? []);
-    const publish = await edited(ctx, current, input, files);
-    return { webapp: await changeWebapp(ctx, current, { settings, subdomain, publish }), skipped };
+    const { publish, warnings } = await edited(ctx, current, input, files);
+    return { webapp: await changeWebapp(ctx, current, { settings, subdomain, publish }), skipped, warnings };
   });
 }
 

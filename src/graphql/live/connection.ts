@@ -6,7 +6,7 @@ import { isDatabaseUnreachable } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import { disclose } from "../../core/failures.ts";
 import type { Services } from "../../core/services.ts";
-import { gate } from "../gate.ts";
+import { admit } from "../admission.ts";
 import { schema } from "../schema.ts";
 import type { Standing } from "./credentials.ts";
 import { type Frame, LEGACY, readFrame } from "./dialects.ts";
@@ -135,7 +135,7 @@ export abstract class Connection {
   }
 
   async #execute(ctx: Context, running: Running, { document, definition }: Operation, params: Params): Promise<void> {
-    const refusal = gate(schema, ctx.caller, document, definition);
+    const refusal = admit(ctx, document, definition);
     if (refusal) throw refusal;
     const { variables: variableValues, operationName } = params;
     const executed = await execute({ schema, document, variableValues, operationName, contextValue: ctx });

@@ -11,7 +11,7 @@ import { formatBytes, LIMITS } from "../../contracts/limits.ts";
 import type { Context } from "../../core/context.ts";
 import { present, Refusal } from "../../core/errors.ts";
 import type { Feed } from "../../events/feed.ts";
-import { gate } from "../gate.ts";
+import { admit } from "../admission.ts";
 import { feeds, schema } from "../schema.ts";
 import { isLongerThan } from "./dialects.ts";
 import { type Params, readOperation } from "./operations.ts";
@@ -74,7 +74,7 @@ export function readSubscription({ query, operationName, variables, extensions }
 
 /** Checks that the caller may have this subscription now, and names its hub. */
 export function authorise(ctx: Context, { execution, feed, args }: Subscription): string {
-  const refusal = gate(schema, ctx.caller, execution.document, execution.operation);
+  const refusal = admit(ctx, execution.document, execution.operation);
   if (refusal) throw refusal;
   return feed.hub(ctx, args);
 }
