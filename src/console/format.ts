@@ -1,3 +1,5 @@
+export { formatBytes } from "../contracts/limits.ts";
+
 export function formatDate(instant: string): string {
   return new Date(instant).toLocaleString(undefined, { dateStyle: "medium" });
 }
@@ -14,12 +16,6 @@ export function formatRelative(instant: string, now = Date.now()): string {
   if (Math.abs(seconds) >= 30 * SPANS.day) return formatDate(instant);
   const unit = (["day", "hour", "minute"] as const).find((name) => Math.abs(seconds) >= SPANS[name]);
   return unit ? new Intl.RelativeTimeFormat("en").format(Math.trunc(seconds / SPANS[unit]), unit) : "just now";
-}
-
-export function formatBytes(bytes: number): string {
-  const units = ["B", "KiB", "MiB", "GiB", "TiB"];
-  const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), units.length - 1);
-  return `${(bytes / 1024 ** power).toLocaleString("en", { maximumFractionDigits: 1 })} ${units[power]}`;
 }
 
 /** "1 file", "5,000 files". */

@@ -34,9 +34,10 @@ export interface WorkersOptions {
  * obeys MF-* headers and shows stack traces, is left on a random port that only this process is told.
  */
 export function miniflareOptions(bundles: Bundles, options: WorkersOptions) {
+  const { webappsDomain = DOMAIN } = options;
   const hosts = {
     VERANDA_CONSOLE_URL: `http://${DOMAIN}:${options.port}`,
-    VERANDA_WEBAPPS_DOMAIN: `${DOMAIN}:${options.port}`,
+    VERANDA_WEBAPPS_DOMAIN: `${webappsDomain}:${options.port}`,
   };
   const configure = (name: keyof Bundles, bindings: Record<string, string>): V4WorkerOptions => ({
     ...bundles[name],
