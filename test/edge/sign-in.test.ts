@@ -27,7 +27,9 @@ test("a member comes back to the page that they asked for, with a cookie for thi
   const response = await navigate(back, nonce);
   expect(location(response)).toBe(`${webapp.url}data.js?a=1&b=%20`);
   const [cookie] = response.headers.getSetCookie();
-  expect(cookie).toMatch(/^__Host-veranda_webapp=[\w-]{43}; Max-Age=\d+; Path=\/; HttpOnly; Secure; SameSite=Lax$/);
+  expect(cookie).toMatch(
+    /^__Host-veranda_webapp=[\w-]{43}; Max-Age=\d+; Path=\/; HttpOnly; Secure; SameSite=None; Partitioned$/,
+  );
   expect(cookie).not.toContain(ws.viewer.cookie.split("=")[1]);
 });
 

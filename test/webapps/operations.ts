@@ -5,7 +5,7 @@ const WEBAPP = `webapp {
   id slug name description subdomain url isPublic allowedOperations source { ... on GitSource { publishedVersion } }
 }`;
 
-async function mutate(client: Client, name: string, input: object, fields = "") {
+export async function mutate(client: Client, name: string, input: object, fields = "") {
   const type = `${name[0].toUpperCase()}${name.slice(1)}Input`;
   const data = await client.gql(
     `mutation ($input: ${type}!) { ${name}(input: $input) { success errors message ${fields} } }`,

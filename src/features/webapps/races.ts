@@ -6,7 +6,8 @@ import { findVersion } from "./versions.ts";
 
 // Two people change one webapp. A save that names the version it was made on is refused, and any other starts again.
 
-const ATTEMPTS = 12;
+/** Each lost race is somebody's win, so this many changes at once all land, however slow the database is. */
+const ATTEMPTS = 50;
 const FIRST_WAIT_MS = 100;
 const LONGEST_WAIT_MS = 3000;
 

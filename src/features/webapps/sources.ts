@@ -11,10 +11,10 @@ import { supersetInstances, type Webapp } from "./tables.ts";
 export async function cleanSource(
   ctx: Context,
   workspaceId: string,
-  { static: files, iframe, superset }: WebappSourceInput,
+  { static: files, unpublished, iframe, superset }: WebappSourceInput,
 ): Promise<Settings & Pick<Webapp, "type">> {
-  if ([files, iframe, superset].filter((given) => given != null).length !== 1) {
-    throw new Refusal("INVALID_INPUT", "Give exactly one source: static, iframe or superset.");
+  if ([files, unpublished, iframe, superset].filter(Boolean).length !== 1) {
+    throw new Refusal("INVALID_INPUT", "Give exactly one source: static, unpublished, iframe or superset.");
   }
   if (iframe) return { type: "IFRAME", iframeUrl: cleanWebAddress(iframe.url).href };
   if (!superset) return { type: "STATIC" };

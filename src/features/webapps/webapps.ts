@@ -54,9 +54,8 @@ export async function createWebapp(ctx: Context, input: CreateWebappInput): Prom
   const source = await cleanSource(ctx, workspace.id, input.source);
   const settings = { ...cleanSettings(input), ...source, name: cleanName(input.name) };
   checkScopes(settings, settings);
-  const given = input.source.static ?? [];
-  const { files, skipped } = decodeInlineFiles(given);
-  const stored = given.length > 0 ? await storeSnapshot(ctx, workspace.id, files) : undefined;
+  const { files, skipped } = decodeInlineFiles(input.source.static ?? []);
+  const stored = input.source.static ? await storeSnapshot(ctx, workspace.id, files) : undefined;
   const publish = stored && { ...stored.snapshot, message: "Initial content" };
   return {
     webapp: await insertWebapp(ctx, workspace, { settings, publish }),
