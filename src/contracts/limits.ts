@@ -15,6 +15,14 @@ export const LIMITS = {
   fileBytes: 2 * GiB,
   /** What Cloudflare lets one request carry on its Free and Pro plans. */
   uploadBytes: 100_000_000,
+  /** R2's least, for every part but the last. */
+  minPartBytes: 5 * MiB,
+  /** Of a zip that the server unpacks. Each file costs one R2 request, and a Worker may make 10,000. */
+  archiveFiles: 5000,
+  /** Unpacked. A request has 30 seconds of CPU. */
+  archiveBytes: 256 * MiB,
+  /** With those that are left out. Their list is held in memory. */
+  archiveEntries: 50_000,
   pathBytes: 1024,
   iconBytes: 128 * KiB,
   nameLength: 200,

@@ -22,9 +22,11 @@ declare module "node:crypto" {
   export function randomBytes(size: number): Buffer;
   export function hkdfSync(digest: "sha256", key: string, salt: string, info: string, length: number): ArrayBuffer;
   export function timingSafeEqual(a: Uint8Array, b: Uint8Array): boolean;
-  export function createHash(algorithm: "sha256"): {
-    update(data: string | Uint8Array): { digest(encoding: "hex" | "base64url"): string };
-  };
+  interface Hash {
+    update(data: string | Uint8Array): Hash;
+    digest(encoding: "hex" | "base64url"): string;
+  }
+  export function createHash(algorithm: "sha256"): Hash;
   export function scrypt(
     password: string,
     salt: Uint8Array,

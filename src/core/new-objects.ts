@@ -1,11 +1,11 @@
 import { lt, type SQL, sql } from "drizzle-orm";
 import { commit, isAnyOf, refuseIf, type Statement } from "./database.ts";
 import { Refusal } from "./errors.ts";
-import { describeError, log } from "./log.ts";
 import { mapInParallel } from "./parallel.ts";
 import type { Services } from "./services.ts";
 import { sweepDiscarded } from "./storage.ts";
 import { discardedObjects, pendingObjects } from "./tables.ts";
+import { storageFailed } from "./uploads.ts";
 
 export interface NewObject {
   /** Never used before. */
@@ -40,15 +40,12 @@ export async function withNewObjects<Result>(
 }
 
 /** Waits for every write, even after one has failed: a write that ended after the clean-up would escape it. */
-async function putAll({ bucket, requestId }: Services, objects: readonly NewObject[]): Promise<void> {
+async function putAll(services: Services, objects: readonly NewObject[]): Promise<void> {
   const failures: unknown[] = [];
   await mapInParallel(objects, async ({ key, body }) => {
-    if (failures.length === 0) await bucket.put(key, body).catch((error) => failures.push(error));
+    if (failures.length === 0) await services.bucket.put(key, body).catch((error) => failures.push(error));
   });
-  if (failures.length === 0) return;
-  log("warn", "Storing a file failed", { requestId, ...describeError(failures[0]) });
-  const message = "The content did not reach the storage whole, and nothing was changed. Send it again.";
-  throw new Refusal("FILE_UPLOAD_FAILED", message);
+  if (failures.length > 0) throw storageFailed(services, failures[0]);
 }
 
 function claim(services: Services, arePending: SQL, count: number): Statement[] {

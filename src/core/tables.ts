@@ -1,4 +1,5 @@
-import { integer, pgTable, text, timestamp, uuid } from "drizzle-orm/pg-core";
+import { sql } from "drizzle-orm";
+import { bigint, boolean, integer, jsonb, pgTable, text, timestamp, uniqueIndex, uuid } from "drizzle-orm/pg-core";
 
 export const id = () => uuid().primaryKey().defaultRandom();
 export const instant = () => timestamp({ withTimezone: true });
@@ -28,3 +29,25 @@ export const pendingObjects = pgTable("pending_objects", {
   key: text().primaryKey(),
   createdAt: createdAt(),
 });
+
+/** Uploads in parts. A row outlives its saving by a day, so that a client whose answer was lost can ask again. */
+export const multipartUploads = pgTable(
+  "multipart_uploads",
+  {
+    id: text().primaryKey(),
+    /** A hash of where the bytes go, and from whom. */
+    target: text().notNull(),
+    /** A hash of the target and the list of parts. */
+    fingerprint: text().notNull(),
+    key: text().notNull(),
+    r2UploadId: text("r2_upload_id").notNull(),
+    size: bigint({ mode: "number" }).notNull(),
+    partSize: integer().notNull(),
+    parts: text().array().notNull(),
+    /** Of the parts that R2 has, by their numbers. */
+    etags: jsonb().$type<Record<number, string>>().notNull().default({}),
+    isSaved: boolean().notNull().default(false),
+    usedAt: createdAt(),
+  },
+  (table) => [uniqueIndex("multipart_uploads_open").on(table.fingerprint).where(sql`not ${table.isSaved}`)],
+);

@@ -1,5 +1,14 @@
 import { formatBytes, LIMITS } from "../contracts/limits.ts";
+import type { Statement } from "./database.ts";
 import { Refusal } from "./errors.ts";
+import { describeError, log } from "./log.ts";
+import type { NewObject } from "./new-objects.ts";
+import type { Services } from "./services.ts";
+
+type Unread = { size: number; body: NewObject["body"] };
+
+/** A file's bytes: still to be stored, or joined from parts at `key`, which `claims` make the caller's to keep. */
+export type Content = Unread | { size: number; key: string; claims: [Statement, ...Statement[]] };
 
 /** The size of a PUT's body, checked before a byte is read. R2 takes a stream only when its length is known. */
 export function uploadSize({ headers }: Request): number {
@@ -11,8 +20,25 @@ export function uploadSize({ headers }: Request): number {
   }
   const size = Number(declared);
   if (size > LIMITS.uploadBytes) {
-    const message = `One upload holds at most ${formatBytes(LIMITS.uploadBytes)}, and this one has ${size} bytes. Split or compress the file.`;
+    const message = `One PUT holds at most ${formatBytes(LIMITS.uploadBytes)}, and this one has ${size} bytes. Send it in parts.`;
     throw new Refusal("LIMIT_EXCEEDED", message, { status: 413 });
   }
   return size;
+}
+
+export function uploadedContent(request: Request): Unread {
+  const size = uploadSize(request);
+  return { size, body: size > 0 && request.body ? request.body : new Uint8Array() };
+}
+
+/** What a change needs in order to refer to `content`. Bytes that are not stored yet go to `newKey`. */
+export function placeContent(content: Content, newKey: string) {
+  if ("body" in content) return { storageKey: newKey, objects: [{ key: newKey, body: content.body }], claims: [] };
+  return { storageKey: content.key, objects: [], claims: content.claims };
+}
+
+export function storageFailed({ requestId }: Services, cause: unknown): Refusal {
+  log("warn", "Storing a file failed", { requestId, ...describeError(cause) });
+  const message = "The content did not reach the storage whole, and nothing was changed. Send it again.";
+  return new Refusal("FILE_UPLOAD_FAILED", message, { status: 503 });
 }

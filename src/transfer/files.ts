@@ -16,9 +16,12 @@ async function upload(
   if (problem) throw new TransferError(problem.code, problem.message);
   const { signal } = options;
   type Target = { uploadUrl: string; headers: Record<string, string> };
-  const { uploadUrl: url, headers } = await mutate<Target>(connection, mutation, input, "uploadUrl headers", signal);
+  const locate = async () => {
+    const { uploadUrl, headers } = await mutate<Target>(connection, mutation, input, "uploadUrl headers", signal);
+    return { url: uploadUrl, headers };
+  };
   const { addBytes, addFile } = startPhase("uploading", [file], options);
-  await sendFile(connection, { url, headers }, file, { signal, addBytes }).catch(blame(file.path));
+  await sendFile(file, { connection, locate, signal, addBytes }).catch(blame(file.path));
   addFile();
 }
 
@@ -32,12 +35,14 @@ export function uploadWorkspaceFile(
   return upload(connection, "prepareObjectUpload", { workspaceSlug, objectKey: file.path, contentType }, file, options);
 }
 
-/** Adds `file`, under its path, to a dataset's latest version. */
-export function uploadDatasetFile(
+/** Adds `file`, under its path, to a dataset's latest version. It is listed only once its content is there. */
+export async function uploadDatasetFile(
   connection: Connection,
   { versionId, contentType = "" }: { versionId: string; contentType?: string },
   file: SourceFile,
   options: TransferOptions = {},
 ): Promise<void> {
-  return upload(connection, "generateDatasetUploadUrl", { versionId, uri: file.path, contentType }, file, options);
+  const input = { versionId, uri: file.path, contentType };
+  await upload(connection, "generateDatasetUploadUrl", input, file, options);
+  await mutate(connection, "createDatasetVersionFile", input, "", options.signal);
 }

@@ -1,6 +1,15 @@
+import { type PartList, START_AGAIN, type StartedUpload } from "../contracts/multipart.ts";
 import type { Connection } from "./connection.ts";
+import { TransferError } from "./errors.ts";
+import { hashBytes } from "./hashing.ts";
+import { inParallel } from "./parallel.ts";
 import { sendPatiently } from "./requests.ts";
-import { readRange, type SourceFile } from "./source-file.ts";
+import { chunksOf, readRange, type SourceFile } from "./source-file.ts";
+
+/** A larger file goes in parts of this size. */
+export const PART_BYTES = 8 * 1024 * 1024;
+const PARALLEL_PARTS = 4;
+const RESTARTS = 2;
 
 export interface Destination {
   url: string;
@@ -8,16 +17,74 @@ export interface Destination {
 }
 
 export interface Sending {
+  connection: Connection;
+  /** Asked again if its URL is refused halfway: a large file can outlast a signed one. */
+  locate(): Promise<Destination>;
   signal?: AbortSignal;
   addBytes(count: number): void;
 }
 
-export async function sendFile(
-  connection: Pick<Connection, "send">,
-  destination: Destination,
-  file: SourceFile,
-  { signal, addBytes }: Sending,
-): Promise<void> {
+async function listParts(file: SourceFile, signal?: AbortSignal): Promise<PartList> {
+  const parts: string[] = [];
+  for await (const chunk of chunksOf(file, PART_BYTES)) {
+    signal?.throwIfAborted();
+    parts.push(await hashBytes(chunk));
+  }
+  return { size: file.size, partSize: PART_BYTES, parts };
+}
+
+async function sendMissingParts(file: SourceFile, list: PartList, url: string, sending: Sending): Promise<void> {
+  const { connection, signal, addBytes } = sending;
+  const post = (to: string, text: string): Promise<string> => {
+    const headers = { "content-type": "application/json" };
+    return sendPatiently(connection, {
+      method: "POST",
+      url: to,
+      headers,
+      body: new TextEncoder().encode(text),
+      signal,
+    });
+  };
+  const { upload, missing }: StartedUpload = JSON.parse(await post(url, JSON.stringify(list)));
+  const startOf = (part: number): number => (part - 1) * PART_BYTES;
+  addBytes(missing.reduce((had, part) => had - Math.min(PART_BYTES, file.size - startOf(part)), file.size));
+  await inParallel(missing, PARALLEL_PARTS, signal, async (part, signal) => {
+    const body = await readRange(file, startOf(part), PART_BYTES);
+    const to = `${url}?upload=${upload}&part=${part}`;
+    await sendPatiently(connection, { method: "PUT", url: to, headers: {}, body, signal }, addBytes);
+  });
+  await post(`${url}?upload=${upload}`, "");
+}
+
+async function sendInParts(file: SourceFile, first: Destination, sending: Sending): Promise<void> {
+  const list = await listParts(file, sending.signal);
+  let counted = 0;
+  const addBytes = (count: number): void => {
+    counted += count;
+    sending.addBytes(count);
+  };
+  let { url } = first;
+  let restarts = 0;
+  let furthest = 0;
+  for (;;) {
+    try {
+      return await sendMissingParts(file, list, url, { ...sending, addBytes });
+    } catch (error) {
+      const mayMend = error instanceof TransferError && (error.status === 403 || error.status === START_AGAIN);
+      restarts = counted > furthest ? 0 : restarts + 1;
+      furthest = Math.max(furthest, counted);
+      if (!mayMend || restarts === RESTARTS) throw error;
+    }
+    addBytes(-counted);
+    ({ url } = await sending.locate());
+  }
+}
+
+/** Sends one file of any size. Parts that the server has from an earlier attempt count as sent. */
+export async function sendFile(file: SourceFile, sending: Sending): Promise<void> {
+  const { connection, signal, addBytes } = sending;
+  const destination = await sending.locate();
+  if (file.size > PART_BYTES) return sendInParts(file, destination, sending);
   const body = await readRange(file, 0, file.size);
   await sendPatiently(connection, { method: "PUT", ...destination, body, signal }, addBytes);
 }

@@ -5,7 +5,7 @@ import { blame, TransferError } from "./errors.ts";
 import { hashFile } from "./hashing.ts";
 import { inParallel } from "./parallel.ts";
 import { startPhase, type TransferOptions } from "./progress.ts";
-import { sendFile } from "./sending.ts";
+import { PART_BYTES, sendFile } from "./sending.ts";
 import type { SourceFile } from "./source-file.ts";
 
 const PARALLEL_FILES = 8;
@@ -80,11 +80,16 @@ export async function uploadSite(
 ): Promise<UploadPlan> {
   const plan = await planUpload(connection, workspaceSlug, files, options);
   const { addBytes, addFile } = startPhase("uploading", plan.missing, options);
-  await inParallel(plan.missing, PARALLEL_FILES, options.signal, async (file, signal) => {
+  const send = async (file: HashedFile, signal: AbortSignal): Promise<void> => {
     const url = `/api/workspaces/${encodeURIComponent(workspaceSlug)}/blobs/${file.sha256}`;
-    const headers = { "content-type": "application/octet-stream" };
-    await sendFile(connection, { url, headers }, file, { signal, addBytes }).catch(blame(file.path));
+    const locate = async () => ({ url, headers: { "content-type": "application/octet-stream" } });
+    await sendFile(file, { connection, locate, signal, addBytes }).catch(blame(file.path));
     addFile();
-  });
+  };
+  // A large file's parts go in parallel, so those files go one at a time, and memory stays flat.
+  const small = plan.missing.filter((file) => file.size <= PART_BYTES);
+  const large = plan.missing.filter((file) => file.size > PART_BYTES);
+  await inParallel(small, PARALLEL_FILES, options.signal, send);
+  await inParallel(large, 1, options.signal, send);
   return plan;
 }

@@ -14,7 +14,7 @@ const READ_BYTES = 1024 * 1024;
 /** Deflate expands at most 1,032 times, so one step gives at most about 4 MB. */
 const STEP_BYTES = 4096;
 
-interface PackedEntry {
+export interface PackedEntry {
   path: string;
   size: number;
   /** Of its local header. */

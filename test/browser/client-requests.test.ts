@@ -67,18 +67,22 @@ test("a file uploaded in one tab reports its progress, and appears in another", 
   expect(saved.headers.get("content-type")).toBe("image/png");
   expect(Buffer.alloc(total, 7).equals(await saved.bytes())).toBe(true);
 
+  await devtools.send("Network.emulateNetworkConditions", { ...slowly, uploadThroughput: -1 });
+  await page.evaluate(() => client.upload("in-parts", new Blob([new Uint8Array(9_000_000), "end"])));
+  expect(await (await files.download("in-parts", { headers: { range: "bytes=9000000-" } })).text()).toBe("end");
+
   const refusals = await page.evaluate(() =>
     Promise.all(
       [
         client.upload("scans", new Blob([])),
         client.upload("a.txt", "text"),
-        client.upload("big", new Blob(Array(101).fill(new Blob([new Uint8Array(1_000_000)])))),
+        client.upload("big", new Blob(Array(2049).fill(new Blob([new Uint8Array(2 ** 20)])))),
       ].map(failureOf),
     ),
   );
   expect(refusals).toMatchObject([
     { code: "INVALID_PATH", message: expect.stringContaining("is a folder") },
     { name: "TypeError" },
-    { code: "VALIDATION_ERROR", message: expect.stringContaining("100 MB") },
+    { code: "VALIDATION_ERROR", message: expect.stringContaining("2 GiB") },
   ]);
 });

@@ -1,4 +1,5 @@
 import type { Env } from "../../src/core/config.ts";
+import { clearAbandonedParts } from "../../src/core/multipart/store.ts";
 import { clearAbandonedUploads } from "../../src/core/new-objects.ts";
 import { clearLapsedCounters } from "../../src/core/rate-counters.ts";
 import { openServices } from "../../src/core/services.ts";
@@ -8,6 +9,7 @@ import { resendUnhandledEvents } from "../../src/events/sweep.ts";
 import { clearHomelessEvents } from "../../src/features/audit/log.ts";
 import { clearExpiredSessions } from "../../src/features/identity/sessions.ts";
 import { wakeScheduler } from "../../src/features/nodes/scheduler.ts";
+import { clearUnusedBlobs } from "../../src/features/webapps/contents/cleanup.ts";
 import { app } from "./app.ts";
 
 export { Hub } from "../../src/events/hub/hub.ts";
@@ -23,6 +25,8 @@ const CHORES = [
   clearLapsedCounters,
   clearExpiredSessions,
   clearAbandonedUploads,
+  clearAbandonedParts,
+  clearUnusedBlobs,
 ];
 
 export default {

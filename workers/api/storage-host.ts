@@ -26,7 +26,7 @@ storageHost.onError((error, c) => {
 });
 
 storageHost.use(
-  cors({ origin: "*", allowMethods: ["GET", "HEAD", "PUT"], exposeHeaders: ["*"], maxAge: 3600 }),
+  cors({ origin: "*", allowMethods: ["GET", "HEAD", "PUT", "POST"], exposeHeaders: ["*"], maxAge: 3600 }),
   async (c, next) => {
     c.set("services", c.env.services);
     await next();
@@ -43,7 +43,7 @@ storageHost.route("/", logTransfers);
 storageHost.all("*", () => {
   throw new Refusal(
     "NOT_FOUND",
-    "This host takes a GET of a download URL, or a PUT to an upload URL, as the API gave it.",
+    "This host takes a GET of a download URL, or a PUT or POST to an upload URL, as the API gave it.",
   );
 });
 

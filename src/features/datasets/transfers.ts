@@ -5,6 +5,7 @@ import { requireUserId } from "../../core/access.ts";
 import type { Context, RouteEnv } from "../../core/context.ts";
 import { commit } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
+import { receiveUpload } from "../../core/multipart/receive.ts";
 import type {
   CreateDatasetVersionFileInput,
   GenerateDatasetUploadUrlInput,
@@ -13,11 +14,12 @@ import { asUtf8 } from "../files/content-types.ts";
 import { deliver } from "../files/delivery.ts";
 import { SignedUrl } from "../files/signed-urls.ts";
 import { openStored } from "../files/stored.ts";
-import { type UploadTarget, uploadedContent } from "../files/transfers.ts";
+import type { UploadTarget } from "../files/transfers.ts";
 import { type Uploader, uploaderOf } from "../files/uploader.ts";
 import { findFile } from "./reach.ts";
+import { newFileKey } from "./storage-keys.ts";
 import { type DatasetFile, datasetFiles } from "./tables.ts";
-import { addFile, type PlannedFile, planFile, roomForContent, saveContent } from "./version-files.ts";
+import { addFile, mayTakeContent, type PlannedFile, planFile, roomForContent, saveContent } from "./version-files.ts";
 
 const downloads = new SignedUrl<{ id: string; attachment: boolean }>("dataset-downloads", LIFETIMES.downloadUrl);
 const uploads = new SignedUrl<{ file: PlannedFile; by: Uploader }>("dataset-uploads", LIFETIMES.uploadUrl);
@@ -67,8 +69,12 @@ export const datasetTransfers = new Hono<RouteEnv>()
       },
     );
   })
-  .put(uploads.route, async ({ var: { services }, req }) => {
+  .on(["PUT", "POST"], uploads.route, async ({ var: { services }, req }) => {
     const { file, by } = await uploads.verify(services.config, req.param("token"));
-    await saveContent(services, file, by, uploadedContent(req.raw));
-    return new Response(null, { status: 201 });
+    return receiveUpload(services, req.raw, {
+      target: ["dataset", file.versionId, file.uri, by.userId],
+      newKey: newFileKey(file),
+      checks: mayTakeContent(services, file, by),
+      save: (content) => saveContent(services, file, by, content),
+    });
   });

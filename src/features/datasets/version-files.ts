@@ -4,12 +4,12 @@ import { requireUserId } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
 import { refuseIf, type Statement } from "../../core/database.ts";
 import { present, Refusal } from "../../core/errors.ts";
-import type { NewObject } from "../../core/new-objects.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { CreateDatasetVersionFileInput } from "../../core/resolver-types.generated.ts";
 import { stillThere } from "../../core/rows.ts";
 import type { Services } from "../../core/services.ts";
 import { discardWhere, sweepDiscarded } from "../../core/storage.ts";
+import { type Content, placeContent } from "../../core/uploads.ts";
 import { loadByName } from "../files/by-name.ts";
 import { contentTypeOf } from "../files/content-types.ts";
 import { requireFilePath } from "../files/keys.ts";
@@ -88,20 +88,25 @@ export async function addFile(ctx: Context, file: PlannedFile): Promise<DatasetF
   return present(row);
 }
 
+export function mayTakeContent(services: Services, file: PlannedFile, uploader: Uploader): Statement[] {
+  return [stillMayUpload(services, uploader, file.workspaceId, "DATASETS_WRITE"), ...roomForContent(services, file)];
+}
+
 export async function saveContent(
   services: Services,
   file: PlannedFile,
   uploader: Uploader,
-  { size, body }: { size: number; body: NewObject["body"] },
+  bytes: Content,
 ): Promise<void> {
   const { workspaceId, datasetId, versionId, uri, contentType } = file;
-  const content = { storageKey: newFileKey(file), size };
+  const { storageKey, objects, claims } = placeContent(bytes, newFileKey(file));
+  const content = { storageKey, size: bytes.size };
   await commitChange(
     { ...services, actor: uploader },
     {
       workspaceId,
-      checks: [stillMayUpload(services, uploader, workspaceId, "DATASETS_WRITE"), ...roomForContent(services, file)],
-      objects: [{ key: content.storageKey, body }],
+      checks: [...mayTakeContent(services, file, uploader), ...claims],
+      objects,
       events: [{ type: "DATASET_FILE_UPLOADED", ...aboutDataset(datasetId, { versionId, uri }) }],
       writes: [
         discardWhere(services, datasetFiles.storageKey, isFile(file)),

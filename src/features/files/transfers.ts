@@ -4,9 +4,8 @@ import { LIFETIMES } from "../../contracts/limits.ts";
 import { requireWorkspace } from "../../core/access.ts";
 import type { Context, RouteEnv } from "../../core/context.ts";
 import { commit } from "../../core/database.ts";
-import type { NewObject } from "../../core/new-objects.ts";
+import { receiveUpload } from "../../core/multipart/receive.ts";
 import type { PrepareObjectDownloadInput, PrepareObjectUploadInput } from "../../core/resolver-types.generated.ts";
-import { uploadSize } from "../../core/uploads.ts";
 import { contentTypeOf } from "./content-types.ts";
 import { deliver } from "./delivery.ts";
 import { requireFilePath } from "./keys.ts";
@@ -15,7 +14,7 @@ import { SignedUrl } from "./signed-urls.ts";
 import { openStored } from "./stored.ts";
 import { bucketObjects } from "./tables.ts";
 import { stillMayUpload, type Uploader, uploaderOf } from "./uploader.ts";
-import { type Place, roomForFile, saveFile } from "./writing.ts";
+import { newStorageKey, type Place, roomForFile, saveFile } from "./writing.ts";
 
 export interface UploadTarget {
   uploadUrl: string;
@@ -39,12 +38,6 @@ export async function prepareUpload(ctx: Context, input: PrepareObjectUploadInpu
   return { uploadUrl, headers: { "Content-Type": contentType } };
 }
 
-/** A PUT's content, still unread. */
-export function uploadedContent(request: Request): { size: number; body: NewObject["body"] } {
-  const size = uploadSize(request);
-  return { size, body: size > 0 && request.body ? request.body : new Uint8Array() };
-}
-
 /** On the storage host. */
 export const fileTransfers = new Hono<RouteEnv>()
   .get(downloads.route, async ({ var: { services }, req }) => {
@@ -54,9 +47,14 @@ export const fileTransfers = new Hono<RouteEnv>()
       (file) => deliver(services.bucket, req.raw, file, attachment),
     );
   })
-  .put(uploads.route, async ({ var: { services }, req }) => {
+  .on(["PUT", "POST"], uploads.route, async ({ var: { services }, req }) => {
     const { workspaceId, path, contentType, by } = await uploads.verify(services.config, req.param("token"));
-    const file = { workspaceId, path, contentType, ...uploadedContent(req.raw) };
-    await saveFile({ ...services, actor: by }, file, [stillMayUpload(services, by, workspaceId, "FILES_WRITE")]);
-    return new Response(null, { status: 201 });
+    const file = { workspaceId, path, contentType };
+    const mayUpload = stillMayUpload(services, by, workspaceId, "FILES_WRITE");
+    return receiveUpload(services, req.raw, {
+      target: ["file", workspaceId, path, contentType, by.userId],
+      newKey: newStorageKey(workspaceId),
+      checks: [mayUpload, ...roomForFile(services, file)],
+      save: (content) => saveFile({ ...services, actor: by }, { ...file, ...content }, [mayUpload]),
+    });
   });

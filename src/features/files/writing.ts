@@ -6,7 +6,6 @@ import { requireWorkspace } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
 import { isAnyOf, refuseIf, type Statement } from "../../core/database.ts";
 import { present, Refusal } from "../../core/errors.ts";
-import type { NewObject } from "../../core/new-objects.ts";
 import type {
   CreateBucketFolderInput,
   DeleteBucketObjectInput,
@@ -14,6 +13,7 @@ import type {
 } from "../../core/resolver-types.generated.ts";
 import type { Services } from "../../core/services.ts";
 import { discardWhere, sweepDiscarded } from "../../core/storage.ts";
+import { type Content, placeContent } from "../../core/uploads.ts";
 import type { Acting } from "../../events/outbox.ts";
 import { commitChange } from "../workspaces/changes.ts";
 import { asUtf8, textTypeOf } from "./content-types.ts";
@@ -26,10 +26,10 @@ export interface Place {
   path: string;
 }
 
-interface NewFile extends Place {
-  contentType: string;
-  size: number;
-  body: NewObject["body"];
+type NewFile = Place & Content & { contentType: string };
+
+export function newStorageKey(workspaceId: string): string {
+  return `${workspacePrefix(workspaceId)}files/${crypto.randomUUID()}`;
 }
 
 function rowAt({ workspaceId, path }: Place, type: BucketObject["type"]): typeof bucketObjects.$inferInsert {
@@ -67,8 +67,9 @@ function addFoldersAbove({ db }: Services, { workspaceId, path }: Place): Statem
 
 /** Creates or replaces a file. The caller of this checks access. */
 export async function saveFile(services: Acting, file: NewFile, checks: Statement[]): Promise<void> {
-  const { workspaceId, path, contentType, size, body } = file;
-  const content = { storageKey: `${workspacePrefix(workspaceId)}files/${crypto.randomUUID()}`, contentType, size };
+  const { workspaceId, path, contentType, size } = file;
+  const { storageKey, objects, claims } = placeContent(file, newStorageKey(workspaceId));
+  const content = { storageKey, contentType, size };
   const data = { key: path, size, contentType };
   const isThere = exists(
     services.db
@@ -82,8 +83,8 @@ export async function saveFile(services: Acting, file: NewFile, checks: Statemen
       { type: "FILE_UPDATED", data, when: isThere, changedFields: ["content"] },
     ],
     workspaceId,
-    checks: [...checks, ...roomForFile(services, file)],
-    objects: [{ key: content.storageKey, body }],
+    checks: [...checks, ...roomForFile(services, file), ...claims],
+    objects,
     writes: [
       discardWhere(services, bucketObjects.storageKey, among(workspaceId, [path])),
       services.db

@@ -6,9 +6,9 @@ import type { Context, RouteEnv } from "../../core/context.ts";
 import { Refusal } from "../../core/errors.ts";
 import { batched } from "../../core/loaders.ts";
 import type { Services } from "../../core/services.ts";
+import { uploadedContent } from "../../core/uploads.ts";
 import { deliver } from "../files/delivery.ts";
 import { SignedUrl } from "../files/signed-urls.ts";
-import { uploadedContent } from "../files/transfers.ts";
 import { logKey, readContent } from "./storage.ts";
 import { type PipelineRun, pipelineRuns } from "./tables.ts";
 

@@ -1,4 +1,4 @@
-import { and, eq } from "drizzle-orm";
+import { and, eq, type SQL, sql } from "drizzle-orm";
 import { blobKey } from "../../contracts/storage-keys.ts";
 import { isAnyOf } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
@@ -7,21 +7,49 @@ import type { Services } from "../../core/services.ts";
 import { sha256 } from "../../core/tokens.ts";
 import { blobs } from "./tables.ts";
 
+// contents/cleanup.ts explains how these functions keep a blob from being deleted under a deploy.
+
 const R2_BAD_DIGEST = /\(10037\)$/;
 const R2_TOO_MANY_WRITES = /\(10058\)$/;
+/** A deletion takes a moment, unless its run has died. */
+const DELETION_WAITS_MS = [100, 400];
+
+interface NewBlob {
+  sha256: string;
+  size: number;
+  body: Uint8Array | ReadableStream;
+}
 
 export function requireSha256(hash: string): void {
   if (/^[\da-f]{64}$/.test(hash)) return;
   throw new Refusal("INVALID_INPUT", `"${hash.slice(0, 80)}" is not a SHA-256. Give 64 lower-case hex digits.`);
 }
 
-/** The size of each of these blobs that the workspace has. */
-export async function blobSizes({ db }: Services, workspaceId: string, hashes: string[]): Promise<Map<string, number>> {
+/** A condition for an update. Whoever writes many blobs' rows locks them in this order, or two could deadlock. */
+export function lockedBlobs({ db }: Services, workspaceId: string, which: SQL | undefined, limit?: number): SQL {
+  const inWorkspace = eq(blobs.workspaceId, workspaceId);
+  const rows = db.select({ sha256: blobs.sha256 }).from(blobs).where(and(inWorkspace, which)).orderBy(blobs.sha256);
+  return sql`${inWorkspace} and ${blobs.sha256} = any(array${(limit ? rows.limit(limit) : rows).for("update")})`;
+}
+
+/** The size of each of these blobs that the workspace has. Each is then kept for at least a day. */
+export async function blobSizes(
+  services: Services,
+  workspaceId: string,
+  hashes: string[],
+): Promise<Map<string, number>> {
+  const { db } = services;
+  const storedAmong = (some: string[]) => and(isAnyOf(blobs.sha256, some), eq(blobs.state, "stored"));
+  const found = { sha256: blobs.sha256, size: blobs.size };
   const rows = await db
-    .select({ sha256: blobs.sha256, size: blobs.size })
+    .select({ ...found, isAging: sql<boolean | null>`${blobs.idleSince} < now() - interval '1 hour'` })
     .from(blobs)
-    .where(and(eq(blobs.workspaceId, workspaceId), isAnyOf(blobs.sha256, hashes)));
-  return new Map(rows.map((row) => [row.sha256, row.size]));
+    .where(and(eq(blobs.workspaceId, workspaceId), storedAmong(hashes)));
+  const aging = rows.filter((row) => row.isAging).map((row) => row.sha256);
+  const renew = db.update(blobs).set({ idleSince: sql`now()` });
+  const renewed =
+    aging.length > 0 ? await renew.where(lockedBlobs(services, workspaceId, storedAmong(aging))).returning(found) : [];
+  return new Map([...rows.filter((row) => !row.isAging), ...renewed].map((row) => [row.sha256, row.size]));
 }
 
 export async function readBlob({ bucket }: Services, workspaceId: string, hash: string): Promise<Uint8Array> {
@@ -30,14 +58,10 @@ export async function readBlob({ bucket }: Services, workspaceId: string, hash: 
   return object.bytes();
 }
 
-async function put(
-  { bucket }: Services,
-  key: string,
-  hash: string,
-  body: Uint8Array | ReadableStream | null,
-): Promise<void> {
+async function put({ bucket }: Services, workspaceId: string, { sha256, body }: NewBlob): Promise<void> {
+  const key = blobKey(workspaceId, sha256);
   try {
-    await bucket.put(key, body, { sha256: hash });
+    await bucket.put(key, body, { sha256 });
   } catch (error) {
     const message = error instanceof Error ? error.message : "";
     if (R2_BAD_DIGEST.test(message)) {
@@ -53,29 +77,43 @@ async function put(
   }
 }
 
+/** Writes the rows, unless one is being deleted. A blob that is stored stays so. */
+async function record({ db }: Services, workspaceId: string, all: NewBlob[], state: "writing" | "stored") {
+  const [hashes, sizes] = [all.map((blob) => blob.sha256), all.map((blob) => blob.size)].map((list) => sql.param(list));
+  const onceStored = state === "stored" ? sql`, state = excluded.state, size = excluded.size` : sql``;
+  const { rowCount } = await db.execute(
+    sql`insert into ${blobs} (workspace_id, sha256, size, state)
+      select ${workspaceId}, sha256, size, ${state} from unnest(${hashes}::text[], ${sizes}::bigint[]) as given (sha256, size)
+      order by sha256
+      on conflict (workspace_id, sha256) do update set idle_since = now() ${onceStored} where blobs.state <> 'deleting'`,
+  );
+  return rowCount === all.length;
+}
+
+function beingDeleted(): Refusal {
+  const message = "An unused copy of this content is just being deleted. Try again shortly.";
+  return new Refusal("SAVE_FAILED", message, { status: 503, headers: { "retry-after": "2" } });
+}
+
+/** Writes distinct blobs to R2, which keeps each only if it matches its hash. A stream's length must be known. */
+export async function writeBlobs(services: Services, workspaceId: string, all: NewBlob[]): Promise<void> {
+  const waits = [...DELETION_WAITS_MS];
+  while (!(await record(services, workspaceId, all, "writing"))) {
+    const wait = waits.shift();
+    if (!wait) throw beingDeleted();
+    await scheduler.wait(wait);
+  }
+  await mapInParallel(all, (blob) => put(services, workspaceId, blob));
+  if (!(await record(services, workspaceId, all, "stored"))) throw beingDeleted();
+}
+
 /** Stores those contents that the workspace lacks, and returns the hash of each. */
 export async function storeBlobs(services: Services, workspaceId: string, contents: Uint8Array[]): Promise<string[]> {
   if (contents.length === 0) return [];
-  const hashed = contents.map((bytes) => [sha256(bytes), bytes] as const);
-  const hashes = hashed.map(([hash]) => hash);
+  const hashed = contents.map((body) => ({ sha256: sha256(body), size: body.length, body }));
+  const hashes = hashed.map((blob) => blob.sha256);
   const stored = await blobSizes(services, workspaceId, hashes);
-  // Sorted, so that two deploys with the same new files lock their rows in the same order.
-  const missing = [...new Map(hashed)].filter(([hash]) => !stored.has(hash)).sort(([a], [b]) => (a < b ? -1 : 1));
-  if (missing.length === 0) return hashes;
-  await mapInParallel(missing, ([hash, bytes]) => put(services, blobKey(workspaceId, hash), hash, bytes));
-  await services.db
-    .insert(blobs)
-    .values(missing.map(([hash, bytes]) => ({ workspaceId, sha256: hash, size: bytes.length })))
-    .onConflictDoNothing();
+  const missing = new Map(hashed.filter((blob) => !stored.has(blob.sha256)).map((blob) => [blob.sha256, blob]));
+  if (missing.size > 0) await writeBlobs(services, workspaceId, [...missing.values()]);
   return hashes;
-}
-
-/** Streams one blob into R2, which keeps it only if it matches its hash. */
-export async function streamBlob(
-  services: Services,
-  workspaceId: string,
-  blob: { sha256: string; size: number; body: ReadableStream | null },
-): Promise<void> {
-  await put(services, blobKey(workspaceId, blob.sha256), blob.sha256, blob.size === 0 ? new Uint8Array() : blob.body);
-  await services.db.insert(blobs).values({ workspaceId, sha256: blob.sha256, size: blob.size }).onConflictDoNothing();
 }

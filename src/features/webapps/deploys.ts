@@ -11,8 +11,8 @@ import type {
   UploadedFileInput,
 } from "../../core/resolver-types.generated.ts";
 import { cleanName } from "../../core/text.ts";
-import { uploadSize } from "../../core/uploads.ts";
-import { blobSizes, requireSha256, streamBlob } from "./blobs.ts";
+import { unpackArchive } from "./archives.ts";
+import { blobSizes, requireSha256 } from "./blobs.ts";
 import { startingDraft } from "./drafts/rows.ts";
 import { type Change, changeWebapp, insertWebapp } from "./publishing.ts";
 import { requireUpToDate, retryRaces } from "./races.ts";
@@ -39,17 +39,6 @@ export async function missingContents(
   checkHashes(hashes);
   const stored = await blobSizes(ctx, workspace.id, hashes);
   return [...new Set(hashes)].filter((hash) => !stored.has(hash));
-}
-
-export async function uploadContent(
-  ctx: Context,
-  workspaceSlug: string,
-  sha256: string,
-  request: Request,
-): Promise<void> {
-  const workspace = requireWorkspace(ctx, workspaceSlug, "EDITOR");
-  requireSha256(sha256);
-  await streamBlob(ctx, workspace.id, { sha256, size: uploadSize(request), body: request.body });
 }
 
 /** The files that may be published of these, each with the size of its uploaded content. */
@@ -107,7 +96,10 @@ export async function deployWebapp(
   if ((input.files == null) === (input.archive == null)) {
     throw new Refusal("INVALID_INPUT", "Give either the list of files or an archive.");
   }
-  const { files, skipped } = await uploadedFiles(ctx, workspace.id, input.files ?? []);
+  const { files, skipped } =
+    input.archive == null
+      ? await uploadedFiles(ctx, workspace.id, input.files ?? [])
+      : await unpackArchive(ctx, workspace.id, input.archive);
   const { snapshot, warnings } = await storeSnapshot(ctx, workspace.id, files);
   const draftId = input.draft ? crypto.randomUUID() : null;
   const change: Change = draftId

@@ -128,17 +128,38 @@ export const refusedRequests = pgTable(
   (table) => [primaryKey({ columns: [table.webappId, table.field] })],
 );
 
-/** The blobs that R2 holds. A row is written after its object, so whatever is listed can be served. */
+/** A row is written before its object and deleted after it. Only a "stored" one can be served. */
 export const blobs = pgTable(
   "blobs",
   {
     workspaceId: workspaceReference(),
     sha256: text().notNull(),
     size: bigint({ mode: "number" }).notNull(),
+    state: text().$type<"writing" | "stored" | "deleting">().notNull().default("stored"),
+    /** Null while a manifest is known to name it: see contents/cleanup.ts. */
+    idleSince: instant().defaultNow(),
     createdAt: createdAt(),
   },
-  (table) => [primaryKey({ columns: [table.workspaceId, table.sha256] })],
+  (table) => [
+    primaryKey({ columns: [table.workspaceId, table.sha256] }),
+    index("blobs_idle").on(table.idleSince).where(sql`${table.idleSince} is not null`),
+  ],
 );
+
+/** When a workspace last dropped a manifest. Triggers write it, since most rows go by a cascade. */
+export const blobReleases = pgTable("blob_releases", {
+  workspaceId: workspaceReference().primaryKey(),
+  releasedAt: createdAt(),
+});
+
+/** How far the cleanup has read the manifests that a workspace had when the scan started. */
+export const blobScans = pgTable("blob_scans", {
+  id: id(),
+  workspaceId: workspaceReference().unique("blob_scans_workspace_unique"),
+  shards: text().array().notNull(),
+  shardsRead: integer().notNull().default(0),
+  startedAt: createdAt(),
+});
 
 /**
  * The workspace that first used each subdomain. A claim outlives its webapp and its workspace, because the old
