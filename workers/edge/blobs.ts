@@ -54,11 +54,3 @@ export function findFile(
   const shard = shards.get(sha256);
   return shard ? shard.get(path) : loadShard(visit, site, sha256).then((loaded) => loaded.get(path));
 }
-
-export async function findEarlierFile(visit: Visit, site: Site, path: string): Promise<SiteFile | undefined> {
-  for (const manifest of site.earlier) {
-    const file = await findFile(visit, site, path, manifest);
-    if (file) return file;
-  }
-  return undefined;
-}

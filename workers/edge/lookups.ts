@@ -24,6 +24,10 @@ export function lookUpSiteAfresh({ siteName, env }: Visit): Promise<Site | null>
   return sites.refresh(siteName, () => env.API.findSite(siteName));
 }
 
+export function recheckSite({ siteName, env }: Visit): Promise<Site | null> {
+  return sites.recheck(siteName, () => env.API.findSite(siteName));
+}
+
 export function lookUpViewer(
   { siteName, env, execution }: Visit,
   site: Site,

@@ -1,3 +1,4 @@
+import { LIMITS } from "../../src/contracts/limits.ts";
 import { type Notice, noticePage } from "../../src/contracts/notice-page.ts";
 import type { Visit } from "./env.ts";
 
@@ -17,6 +18,12 @@ export const BAD_PATH: Notice = {
   title: "Invalid path",
   text: 'This address holds a "%" that encodes no character. Write a percent sign in a file\'s name as "%25".',
   link: START,
+};
+
+export const PATH_TOO_LONG: Notice = {
+  ...BAD_PATH,
+  status: 414,
+  text: `The path of this address is longer than ${LIMITS.requestPathLength} characters. Put long values in its query.`,
 };
 
 export const SIGNED_OUT: Notice = {

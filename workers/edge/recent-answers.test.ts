@@ -72,3 +72,30 @@ test("a database that never wakes costs the long wait once", async () => {
     expect(await answer).toBe("public");
   }
 });
+
+test("requests that want a newer answer share a few questions, and none gets an older answer", async () => {
+  const answers = new RecentAnswers({ maxBytes: 1000, bytesOf: () => 100, outlivesOutage: () => true });
+  const ask = vi.fn(() => {
+    const askedAt = Date.now();
+    return new Promise((resolve) => setTimeout(resolve, 30, askedAt));
+  });
+  await answers.refresh("key", async () => 0);
+  const ages = [];
+  for (let request = 0; request < 200; request++) {
+    await vi.advanceTimersByTimeAsync(5);
+    const cameAt = Date.now();
+    ages.push(answers.recheck("key", ask).then((askedAt) => cameAt - askedAt));
+  }
+  await vi.advanceTimersByTimeAsync(500);
+  expect(Math.max(...(await Promise.all(ages)))).toBeLessThanOrEqual(0);
+  expect(ask.mock.calls.length).toBeLessThanOrEqual(6);
+});
+
+test.each([fails, hangs])("a recheck falls back on the remembered answer (%#)", async (ask) => {
+  const answers = new RecentAnswers({ maxBytes: 1000, bytesOf: () => 100, outlivesOutage: () => true });
+  await answers.refresh("key", says("old"));
+  await vi.advanceTimersByTimeAsync(500);
+  const both = Promise.all([answers.recheck("key", ask), answers.recheck("key", ask)]);
+  await vi.advanceTimersByTimeAsync(10_100);
+  expect(await both).toEqual(["old", "old"]);
+});

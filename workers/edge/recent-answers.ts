@@ -9,6 +9,10 @@ const PATIENCE_MS = 2000;
 /** Neon suspends a database that has been idle this long, and takes seconds to wake it, which is no outage. */
 const SUSPENDED_AFTER_MS = 5 * 60_000;
 const WAKING_PATIENCE_MS = 10_000;
+/** However many requests want a newer answer, the API is asked no more often than this. */
+const RECHECK_GAP_MS = 200;
+/** The remembered answer is of no use to such a request, so it waits longer. */
+const RECHECK_PATIENCE_MS = 10_000;
 
 interface Answer<Value> {
   value: Value;
@@ -58,7 +62,28 @@ export class RecentAnswers<Value> {
     if (!isFallback) return this.refresh(key, ask);
     const refreshed = this.#refreshOrKeep(key, ask, known);
     execution.waitUntil(refreshed);
-    return this.#withinPatience(refreshed, known);
+    const mayBeWaking = now - (known.failedAt ?? known.askedAt) >= SUSPENDED_AFTER_MS;
+    return this.#withinPatience(refreshed, known, mayBeWaking ? WAKING_PATIENCE_MS : PATIENCE_MS);
+  }
+
+  /**
+   * An answer to a question put from now on, or else the remembered one if the API gives none in time. Requests that
+   * come together share one question, so this is safe to offer to anyone.
+   */
+  async recheck(key: string, ask: () => Promise<Value>): Promise<Value> {
+    const since = Date.now();
+    for (;;) {
+      const now = Date.now();
+      const known = this.#answers.peek(key);
+      if (!known) return this.refresh(key, ask);
+      const hasFailed = known.failedAt !== undefined && now - known.failedAt < EXPIRE_AFTER_MS;
+      if (known.askedAt >= since || hasFailed || now - since >= RECHECK_PATIENCE_MS) return known.value;
+      if (known.lastTriedAt < since && now - known.lastTriedAt >= RECHECK_GAP_MS) {
+        known.lastTriedAt = now;
+        return this.#withinPatience(this.#refreshOrKeep(key, ask, known), known, RECHECK_PATIENCE_MS);
+      }
+      await new Promise((resolve) => setTimeout(resolve, RECHECK_GAP_MS / 8));
+    }
   }
 
   /** Asks now, whatever is remembered. */
@@ -75,10 +100,9 @@ export class RecentAnswers<Value> {
     return this.refresh(key, ask).catch(() => this.#fallBack(known));
   }
 
-  #withinPatience(refreshed: Promise<Value>, known: Answer<Value>): Promise<Value> {
-    const mayBeWaking = Date.now() - (known.failedAt ?? known.askedAt) >= SUSPENDED_AFTER_MS;
+  #withinPatience(refreshed: Promise<Value>, known: Answer<Value>, ms: number): Promise<Value> {
     return new Promise((resolve) => {
-      const timer = setTimeout(() => resolve(this.#fallBack(known)), mayBeWaking ? WAKING_PATIENCE_MS : PATIENCE_MS);
+      const timer = setTimeout(() => resolve(this.#fallBack(known)), ms);
       refreshed.then(resolve).finally(() => clearTimeout(timer));
     });
   }

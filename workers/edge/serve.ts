@@ -1,20 +1,15 @@
 import { planDelivery } from "../../src/contracts/conditional.ts";
 import type { Site } from "../../src/contracts/gateway.ts";
-import { LIMITS } from "../../src/contracts/limits.ts";
+import { siteKind } from "../../src/contracts/hosts.ts";
 import type { SiteFile } from "../../src/contracts/manifest.ts";
 import { applyHeaders } from "../../src/contracts/routing/apply-headers.ts";
 import { resolveRequest } from "../../src/contracts/routing/resolve.ts";
 import { type Asset, assetFor, siteHeaders } from "./assets.ts";
-import { findEarlierFile, findFile, openBlob } from "./blobs.ts";
+import { findFile, openBlob } from "./blobs.ts";
 import type { Bytes, Visit } from "./env.ts";
-import { BAD_PATH, noSuchFile, showNotice } from "./notices.ts";
+import { BAD_PATH, noSuchFile, PATH_TOO_LONG, showNotice } from "./notices.ts";
+import { findInOtherVersions } from "./other-versions.ts";
 import { rulesOf } from "./site-rules.ts";
-
-const PATH_TOO_LONG = {
-  ...BAD_PATH,
-  status: 414,
-  text: `The path of this address is longer than ${LIMITS.requestPathLength} characters. Put long values in its query.`,
-};
 
 /** Answers a GET or HEAD from someone who may see the site. */
 export async function serveSite(visit: Visit, site: Site): Promise<Response> {
@@ -22,7 +17,7 @@ export async function serveSite(visit: Visit, site: Site): Promise<Response> {
   const rules = await rulesOf(visit, site);
   const resolution = await resolveRequest(url, (name) => request.headers.get(name), {
     find: (path) => findFile(visit, site, path),
-    findEarlier: (path) => findEarlierFile(visit, site, path),
+    findHashed: (path) => findInOtherVersions(visit, site, path),
     rules,
     singlePage: site.singlePage,
   });
@@ -30,7 +25,8 @@ export async function serveSite(visit: Visit, site: Site): Promise<Response> {
     case "file": {
       const { file, status, isStandIn } = resolution;
       const asset = await assetFor(visit, site, file);
-      const serving = { isPublic: site.isPublic, isStandIn, scriptHash: asset.scriptHash };
+      const isPreview = !site.isPublic && siteKind(visit.siteName) === "preview";
+      const serving = { isPublic: site.isPublic, isPreview, isStandIn, scriptHash: asset.scriptHash };
       const headers = applyHeaders(asset.headers, rules, url, serving);
       return status === 200
         ? deliver(visit, site, file, asset, headers)

@@ -9,6 +9,8 @@ export interface Serving {
   isPublic: boolean;
   /** The resolution's `isStandIn`. Such an answer keeps the platform's caching and type, whatever path it stands for. */
   isStandIn: boolean;
+  /** A preview changes under one address, and is there to be framed by the console. */
+  isPreview?: boolean;
   /** For a page: `scriptHash` of the injected script. */
   scriptHash?: string;
 }
@@ -39,16 +41,21 @@ function collect({ headers: table }: Rules, url: URL): Map<string, { value: stri
   return wanted;
 }
 
+function policyFor(written: string, { isPreview, scriptHash }: Serving): string {
+  const policy = isPreview ? written.replace(/(^|[;,])\s*frame-ancestors[^;,]*/gi, "$1") : written;
+  return scriptHash ? allowScript(policy, scriptHash) : policy;
+}
+
 /** The platform's headers for a file, with what `_headers` may add. `platform` itself is never changed. */
 export function applyHeaders(platform: Headers, rules: Rules, url: URL, serving: Serving): Headers {
   if (rules.headers.all.length === 0) return platform;
-  const { isPublic, isStandIn, scriptHash } = serving;
+  const { isPublic, isStandIn, isPreview } = serving;
   const headers = new Headers(platform);
   for (const [name, { value }] of collect(rules, url)) {
     if ((!isPublic && isForPublicSites(name)) || (isStandIn && ABOUT_THE_FILE.test(name))) continue;
+    if (isPreview && name === "cache-control") continue;
     // A browser enforces every policy of the header, so one that is appended can only tighten ours.
-    if (name.startsWith("content-security-policy"))
-      headers.append(name, scriptHash ? allowScript(value, scriptHash) : value);
+    if (name.startsWith("content-security-policy")) headers.append(name, policyFor(value, serving));
     else headers.set(name, name === "cache-control" && !isPublic ? privateCaching(value) : value);
   }
   return headers;

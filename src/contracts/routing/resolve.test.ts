@@ -17,7 +17,7 @@ async function answer(path, { redirects = "", files = FILES, singlePage = false,
   );
   const among = (names) => (name) => (names.includes(name) ? name : undefined);
   const url = new URL(path.startsWith("/") ? `https://site.example.org${path}` : path);
-  const routing = { find: among(files), findEarlier: among(earlier), rules, singlePage };
+  const routing = { find: among(files), findHashed: among(earlier), rules, singlePage };
   const result = await resolveRequest(url, (name) => headers[name], routing);
   return "status" in result ? `${result.status} ${result.file ?? result.location}` : result.kind;
 }

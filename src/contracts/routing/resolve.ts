@@ -7,8 +7,8 @@ import { type FindFile, isRuleFile, type Rules } from "./rules.ts";
 
 export interface Routing<File> {
   find: FindFile<File>;
-  /** Looks in the versions that were published before. It is asked only for hashed assets. */
-  findEarlier?: FindFile<File>;
+  /** Looks in the site's other versions. It is asked only for a hashed asset that this one lacks. */
+  findHashed?: FindFile<File>;
   rules: Rules;
   singlePage: boolean;
 }
@@ -76,7 +76,7 @@ async function notFound<File>(path: string, find: FindFile<File>): Promise<Resol
 export async function resolveRequest<File>(
   url: URL,
   header: (name: string) => string | null | undefined,
-  { find, findEarlier, rules, singlePage }: Routing<File>,
+  { find, findHashed, rules, singlePage }: Routing<File>,
 ): Promise<Resolution<File>> {
   const { pathname } = url;
   const path = decodePath(pathname);
@@ -92,7 +92,7 @@ export async function resolveRequest<File>(
       const other = path.endsWith("/") ? pathname.replace(/(\/|%2F)$/i, "") : `${pathname}/`;
       return { kind: "redirect", status: 301, location: other + url.search };
     }
-    const file = found?.file ?? (findEarlier && isHashedAsset(name) ? await findEarlier(name) : undefined);
+    const file = found?.file ?? (findHashed && isHashedAsset(name) ? await findHashed(name) : undefined);
     if (file) return { kind: "file", file, status: 200, isStandIn: false };
   }
 

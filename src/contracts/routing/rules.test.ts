@@ -94,7 +94,7 @@ test.each([
   ["_headers", "/*\nX-A:", "no value"],
   ["_headers", "/*\nX-Content-Type-Options: nosniff\nSet-Cookie: a=b", "cannot be changed"],
   ["_headers", "/*\nBasic-Auth: user:secret", "private instead"],
-  ["_headers", "/*\nAccess-Control-Allow-Origin: *", "while the webapp is private"],
+  ["_headers", "/*\nAccess-Control-Allow-Origin: *", "while the webapp is public"],
 ])("%s names its last line (%#)", async (file, text, cause) => {
   const warnings = await routingWarnings(...folder({ [file]: `# rules\n\n${text}` }), false);
   expect(warnings).toEqual([expect.stringContaining(cause)]);

@@ -22,7 +22,7 @@ async function whyIdle<File>(rule: Redirect, find: FindFile<File>): Promise<stri
 /**
  * What an author should hear about a site's rule files, each with its file and line.
  *
- * @param isPublic If it is false, the headers that only a public webapp gets are named too.
+ * @param isPublic Unless it is true, the headers that only a public webapp gets are named too.
  */
 export async function routingWarnings<File extends { size: number }>(
   find: FindFile<File>,
@@ -34,9 +34,9 @@ export async function routingWarnings<File extends { size: number }>(
     const message = await whyIdle(rule, find);
     if (message) problems.push({ file: "_redirects", line: rule.line, message });
   }
-  for (const { line, name } of isPublic === false ? rules.headers.all.flatMap((rule) => rule.headers) : []) {
+  for (const { line, name } of !isPublic ? rules.headers.all.flatMap((rule) => rule.headers) : []) {
     if (!isForPublicSites(name)) continue;
-    problems.push({ file: "_headers", line, message: `${quote(name)} is not applied while the webapp is private.` });
+    problems.push({ file: "_headers", line, message: `${quote(name)} applies only while the webapp is public.` });
   }
   const byPlace = (a: RuleProblem, b: RuleProblem): number => b.file.localeCompare(a.file) || a.line - b.line;
   const warnings = problems
