@@ -14,7 +14,7 @@ import { createMiniflare, DOMAIN, miniflareOptions, type WorkersOptions } from "
 export interface StackOptions
   extends Pick<
     WorkersOptions,
-    "onLog" | "trustAddressHeader" | "directSockets" | "alterApi" | "extraWorkers" | "inspectorPort"
+    "webappsDomain" | "onLog" | "trustAddressHeader" | "directSockets" | "alterApi" | "extraWorkers" | "inspectorPort"
   > {
   /** An existing folder that no other stack is using. */
   dataDir: string;

@@ -12,6 +12,8 @@ export interface WorkerLog {
 
 export interface WorkersOptions {
   port: number;
+  /** Puts the webapps on another site than the console: a name under `localhost`, without a port. */
+  webappsDomain?: string;
   storageFolder: string;
   /** Variables and secrets of the API Worker, over those of wrangler.toml. */
   apiBindings: Record<string, string>;
