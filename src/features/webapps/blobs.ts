@@ -29,7 +29,7 @@ export function requireSha256(hash: string): void {
 export function lockedBlobs({ db }: Services, workspaceId: string, which: SQL | undefined, limit?: number): SQL {
   const inWorkspace = eq(blobs.workspaceId, workspaceId);
   const rows = db.select({ sha256: blobs.sha256 }).from(blobs).where(and(inWorkspace, which)).orderBy(blobs.sha256);
-  return sql`${inWorkspace} and ${blobs.sha256} = any(array${(limit ? rows.limit(limit) : rows).for("update")})`;
+  return sql`${inWorkspace} and ${blobs.sha256} = any(array${(limit ? rows.limit(limit) : rows).for("no key update")})`;
 }
 
 /** The size of each of these blobs that the workspace has. Each is then kept for at least a day. */
