@@ -23,3 +23,6 @@ export const ON_NODES = `createNode drainNode revokeNode NODE_CREATED NODE_UPDAT
   APP_REGISTERED APP_INSTALLED APP_UNINSTALLED APP_DEPLOYMENT_UPDATED APP_SETTINGS_UPDATED
   logPipelineMessage updatePipelineProgress addPipelineOutput updatePipelineHeartbeat
   PIPELINE_RUN_PLACED PIPELINE_RUN_REPORTED`.split(/\s+/);
+
+/** Those of webapps/domains.test.ts, whose stack has a DNS resolver of its own. */
+export const WITH_DNS = ["verifyWebappDomain", "WEBAPP_DOMAIN_VERIFIED"];

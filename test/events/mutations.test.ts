@@ -7,7 +7,8 @@ import { holderOf, invite, login, membershipOf, mutate, NEW_PASSWORD, register }
 import * as pipelines from "../pipelines/support.ts";
 import { admin, anonymous, createUser, createWorkspace, publish, request, sql } from "../support/index.ts";
 import * as webapps from "../webapps/operations.ts";
-import { ON_NODES, recorded } from "./log.ts";
+import { ACCOUNT, startSuperset } from "../webapps/superset-stand-in.ts";
+import { ON_NODES, recorded, WITH_DNS } from "./log.ts";
 
 const checked = { mutations: new Set(), types: new Set() };
 const anId = expect.stringMatching(/^[\da-f-]{36}$/);
@@ -181,6 +182,45 @@ test("webapps", async () => {
   await deploy("second", []);
 });
 
+test("drafts, domains and Superset instances", async () => {
+  const { id, slug: workspaceSlug, admin: owner } = await createWorkspace();
+  const call = (name, input, expected, fields?) =>
+    checker(id, owner.id)(name, () => mutate(owner, name, input, fields), expected);
+  const { webapp } = await webapps.create(owner, workspaceSlug, "Map");
+  const webappId = webapp.id;
+  const about = (type, more) => [[type, { webappId, name: "Map", ...more }]];
+  const published = about("WEBAPP_PUBLISHED", { versionId: anId });
+  await call("editWebappFile", { id: webappId, path: "index.html", oldString: "Home", newString: "Map" }, published);
+  await call("addToFavorites", { webappId }, []);
+  await call("removeFromFavorites", { webappId }, []);
+  await call("signInWebappFrame", { next: webapp.url, state: "s" }, []);
+
+  const started = ({ draft }) => about("WEBAPP_DRAFT_CREATED", { draftId: draft.id });
+  const start = async () => (await call("saveWebappDraft", { webappId }, started, "draft { id }")).draft.id;
+  const [draftId, discarded] = [await start(), await start()];
+  await call("saveWebappDraft", { webappId, draftId, files: [{ path: "a", content: "" }] }, []);
+  await call("publishWebappDraft", { draftId }, published);
+  await call("deleteWebappDraft", { draftId: discarded }, about("WEBAPP_DRAFT_DELETED", { draftId: discarded }));
+
+  const hostname = "map.example.localhost";
+  const added = about("WEBAPP_DOMAIN_ADDED", { hostname });
+  const { domain } = await call("addWebappDomain", { webappId, hostname }, added, "domain { id }");
+  await call("removeWebappDomain", domain, about("WEBAPP_DOMAIN_REMOVED", { hostname }));
+
+  const superset = { workspaceSlug, name: "BI", url: (await startSuperset()).url, ...ACCOUNT };
+  const data = { instanceId: anId, name: "BI" };
+  const { instance } = await call(
+    "createSupersetInstance",
+    superset,
+    [["SUPERSET_INSTANCE_CREATED", data]],
+    "instance { id }",
+  );
+  await call("updateSupersetInstance", { ...instance, ...ACCOUNT }, [
+    ["SUPERSET_INSTANCE_UPDATED", data, ["credentials"]],
+  ]);
+  await call("deleteSupersetInstance", instance, [["SUPERSET_INSTANCE_DELETED", data]]);
+});
+
 test("files", async () => {
   const { id, slug, editor } = await createWorkspace();
   const commits = checker(id, editor.id);
@@ -309,7 +349,7 @@ test("the tests above cover every mutation and every type of event", async () =>
     types: __type(name: "SystemEventType") { names: enumValues { name } }
   }`);
   const unchecked = ({ names }, seen) =>
-    names.map(({ name }) => name).filter((name) => !seen.has(name) && !ON_NODES.includes(name));
+    names.map(({ name }) => name).filter((name) => !seen.has(name) && ![...ON_NODES, ...WITH_DNS].includes(name));
   const missing = [...unchecked(mutations, checked.mutations), ...unchecked(types, checked.types)];
   expect(missing, "Say in this file which events each of these commits, or comes from").toEqual([]);
 });

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { Hosts } from "../../../contracts/hosts.ts";
 import { Refusal } from "../../../core/errors.ts";
