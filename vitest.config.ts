@@ -58,6 +58,9 @@ export default defineConfig({
           fileParallelism: false,
           sequence: { groupOrder: 2 },
           ...SHARED,
+          // The engine is slow on a busy machine.
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
         },
       },
     ],

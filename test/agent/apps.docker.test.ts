@@ -22,7 +22,7 @@ const hasImage = (name) =>
     () => false,
   );
 
-describe.concurrent("apps on a real engine", { timeout: 120_000 }, () => {
+describe.concurrent("apps on a real engine", () => {
   test("install, update, roll back and uninstall, with old images pruned", async () => {
     const first = await site.publish("notes", "one");
     expect(await site.install("notes")).toMatchObject({ digest: first, restarts: 0, message: null });
@@ -54,6 +54,9 @@ describe.concurrent("apps on a real engine", { timeout: 120_000 }, () => {
   test("the name on the network always answers, and only from a healthy container", async () => {
     await site.publish("org.example.steady", "one");
     await site.install("org.example.steady");
+    // It listens from the start, but is ready only after a second.
+    const late = "mv /www/health /www/version /tmp; echo -n unready >/www/version";
+    await site.publish("org.example.steady", "two", `${late}; (sleep 1; mv /tmp/version /tmp/health /www) &`);
     const ask = "wget -qO- http://app-org.example.steady:3000/version || echo -n failed; echo";
     const script = `for n in $(seq 30000); do ${ask}; done`;
     const client = await docker("run", "--detach", "--network", NETWORK, await busyboxImage(), "sh", "-c", script);
@@ -61,9 +64,6 @@ describe.concurrent("apps on a real engine", { timeout: 120_000 }, () => {
       (await docker("logs", client)).split("\n").filter((line, n, all) => line !== all[n - 1]);
     try {
       await eventually(async () => (await answers()).includes("one"), PATIENCE);
-      // It listens from the start, but is ready only after a second.
-      const late = "mv /www/health /www/version /tmp; echo -n unready >/www/version";
-      await site.publish("org.example.steady", "two", `${late}; (sleep 1; mv /tmp/version /tmp/health /www) &`);
       await site.order("redeployApp", "org.example.steady");
       await site.servesAlone("org.example.steady", "two");
       await eventually(async () => (await answers()).at(-1) === "two", PATIENCE);

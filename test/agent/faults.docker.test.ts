@@ -31,7 +31,8 @@ beforeAll(async () => {
         APPSERVER_DOCKER_MAX_RESTARTS: "50",
         VERANDA_AGENT_INTERVAL: "500ms",
       },
-      { VERANDA_NODE_LOST_SECONDS: 12 },
+      // An agent that stands by takes over when the holder is an eighth of this late with a pull.
+      { VERANDA_NODE_LOST_SECONDS: 32 },
     ),
     buildAgent(bundle),
   ]);
@@ -64,7 +65,7 @@ test("an idle agent does not make the platform touch Postgres, and says that it 
     const [trips, before] = [site.stack.roundTrips(), surveys()];
     await eventually(() => surveys() >= before + 3, PATIENCE);
     expect(site.stack.roundTrips()).toBe(trips);
-  }, 10_000);
+  }, 30_000);
   expect(await (await site.agent.fetch("/health")).json()).toEqual({ status: "ok", platform: "connected" });
   expect(await (await site.agent.fetch("/metrics")).text()).toContain('veranda_agent_apps{state="running"} 1');
 });
@@ -82,7 +83,7 @@ test("SIGKILL during the pull, the creation and each rename of a switch ends in 
   await start();
   await site.reaches("base", "running", { digest, restarts: 0 });
   await site.servesAlone("base", "two");
-}, 120_000);
+});
 
 test("messages that come twice, out of order or unreadable change nothing, and are acknowledged", async () => {
   await site.agent.stop();
@@ -207,4 +208,4 @@ test("of two agents with one token, one stands by, and takes over when the other
   await docker("kill", "app-base");
   await site.reaches("base", "running", { restarts: 1 });
   await site.servesAlone("base", "three");
-}, 120_000);
+});

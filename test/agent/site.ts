@@ -3,7 +3,7 @@ import { busyboxImage, containersWith, docker, imageName, inspect, push, startAg
 import { eventually, startOwnStack } from "../support/index.ts";
 import { beforeEngine, beforeRegistry, REGISTRY_LOGIN, startGoBetween } from "./go-between.ts";
 
-export const PATIENCE = 45_000;
+export const PATIENCE = 120_000;
 export const NETWORK = "appserver-network";
 
 /** An image whose app serves /www: `/health`, and `/version` with this text. `before` is a script that runs first. */

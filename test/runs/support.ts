@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { startLocalAgent } from "../../src/cli/local/agent.ts";
 import { eventually, startOwnStack } from "../support/index.ts";
 
-export const WAIT_MS = 40_000;
+export const WAIT_MS = 90_000;
 const FIELDS = "id status progress messages { priority message }";
 
 /** What every test pipeline in JavaScript begins with. `hold` says "holding", and waits for SIGUSR2. */

@@ -30,7 +30,8 @@ export const {
 export async function eventually<T>(check: () => T | Promise<T>, ms = 15_000): Promise<T> {
   const deadline = Date.now() + ms;
   for (;;) {
-    const isLast = Date.now() >= deadline;
+    const startedAt = Date.now();
+    const isLast = startedAt >= deadline;
     try {
       const result = await check();
       if (result === false) throw new Error(`Still false after ${ms} ms: ${check}`);
@@ -38,7 +39,9 @@ export async function eventually<T>(check: () => T | Promise<T>, ms = 15_000): P
     } catch (error) {
       if (isLast) throw error;
     }
-    await sleep(50);
+    // A costly check, such as one that runs a program, must leave time for the work that it waits for.
+    const pause = Math.min(Date.now() - startedAt, 500, deadline - Date.now());
+    await sleep(Math.max(50, pause));
   }
 }
 

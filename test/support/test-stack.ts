@@ -16,6 +16,10 @@ export const isBackground = (statements: { query: string }[], application: strin
   application === "veranda-scheduler" ||
   statements.some(({ query }) => /set (system_sequence|"handled_at")/.test(query));
 
+/** Discarded objects are swept after the answer, so that may go on while a test counts the next request's trips. */
+const isSweep = ([first, ...others]: { query: string }[]) =>
+  others.length === 0 && /^(select [^(]*|delete )from "discarded_objects"/.test(first?.query);
+
 /**
  * A stack in a temporary folder, with an admin and no demo. Logs and round trips go to files, which the test
  * processes can read at any moment. There is no cron, which would add round trips of its own.
@@ -40,7 +44,9 @@ export async function startTestStack(settings: TestSettings = {}) {
     durable: false,
     cron: false,
     trustAddressHeader: true,
-    onRoundTrip: (statements, application) => void (isBackground(statements, application) || writeSync(tally, ".")),
+    onRoundTrip(statements, application) {
+      if (!isBackground(statements, application) && !isSweep(statements)) writeSync(tally, ".");
+    },
     onLog({ level, message }) {
       appendFileSync(logFile, `${JSON.stringify({ level, message })}\n`);
       if (level === "error" || process.env.VERANDA_TEST_LOGS) console.error(message);
