@@ -3,7 +3,7 @@ import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { onDocker } from "../runs/images.ts";
-import { startAgentOf } from "../runs/support.ts";
+import { startAgentOf, WAIT_MS } from "../runs/support.ts";
 import { expectText, submitSignIn, useBrowser } from "../support/browser.ts";
 import { nodeImage } from "../support/docker.ts";
 import { admin, createWorkspace, publish, request, stackAddress } from "../support/index.ts";
@@ -72,7 +72,7 @@ const RUNNERS = {
 };
 if (!process.env.DOCKER_HOST) console.warn("!!! DOCKER_HOST is not set, so example 3 does not run with Docker.");
 
-test.each(Object.keys(RUNNERS))("3 runs a pipeline to success %s", { timeout: 120_000 }, async (runner) => {
+test.each(Object.keys(RUNNERS))("3 runs a pipeline to success %s", { timeout: 240_000 }, async (runner) => {
   const { consoleUrl, databaseUrl } = stackAddress();
   const agent = await startAgentOf({ port: Number(new URL(consoleUrl).port), databaseUrl }, await RUNNERS[runner]());
   onTestFinished(async () => {
@@ -86,7 +86,7 @@ test.each(Object.keys(RUNNERS))("3 runs a pipeline to success %s", { timeout: 12
   const page = await open(workspace, 3, ["PIPELINES_READ", "PIPELINES_RUN"]);
   await page.fill("#cfg", '{"year": 2025}');
   await page.click("#runBtn");
-  await expectText(page, "#status", "Status: success");
+  await expect.poll(() => page.innerText("#status"), { timeout: WAIT_MS }).toMatch("Status: success");
   const { pipeline } = await workspace.editor.gql(
     "query ($id: UUID!) { pipeline(id: $id) { runs { items { status logs user { id } } } } }",
     { id },

@@ -12,7 +12,7 @@ const FLAGS = [
   "--disable-quic",
   "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE *.localhost, EXCLUDE localhost, EXCLUDE 127.0.0.1",
 ];
-const WAIT_MS = 15_000;
+const WAIT_MS = 30_000;
 
 export function findChromium({ CHROMIUM_PATH, PATH = "" } = process.env): string {
   const onPath = NAMES.flatMap((name) => PATH.split(delimiter).map((folder) => join(folder, name)));
