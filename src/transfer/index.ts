@@ -9,4 +9,7 @@ export type { Progress, TransferOptions } from "./progress.ts";
 export { type PreparedSite, prepareSite } from "./site.ts";
 export { type HashedFile, planUpload, type UploadPlan, uploadSite } from "./site-upload.ts";
 export { fileFromBlob, type SourceFile } from "./source-file.ts";
-export { readZip } from "./zip.ts";
+
+/** Loaded on first use: the zip libraries would add a tenth of a second to every deploy of a folder. */
+export const readZip: typeof import("./zip.ts").readZip = async (...args) =>
+  (await import("./zip.ts")).readZip(...args);

@@ -2,12 +2,13 @@ import { cpus } from "node:os";
 import { agent } from "./agent.ts";
 import { api } from "./api.ts";
 import { bundleSize } from "./bundle-size.ts";
+import { deploy } from "./deploy.ts";
 import { live } from "./live.ts";
 import { memory } from "./memory.ts";
 import { pages } from "./pages.ts";
 import { runs } from "./runs.ts";
 
-const WITHOUT_DOCKER = { pages, api, live, memory, bundle: bundleSize };
+const WITHOUT_DOCKER = { pages, api, deploy, live, memory, bundle: bundleSize };
 const SUITES = { ...WITHOUT_DOCKER, agent, runs };
 
 const chosen =

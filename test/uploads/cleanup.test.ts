@@ -34,7 +34,8 @@ async function setUp() {
       const input = { workspaceSlug, name, files, isPublic: true, ...more };
       return mutate(ws.editor, "deployWebapp", input, "webapp { id url } draft { id }");
     },
-    missing: async (content: string) => (await prepare(ws.editor, { workspaceSlug, hashes: [sha256(content)] })).missing,
+    missing: async (content: string) =>
+      (await prepare(ws.editor, { workspaceSlug, hashes: [sha256(content)] })).missing,
     /** Those of these contents that the bucket holds. */
     async held(...contents: string[]) {
       const heads = await Promise.all(contents.map((content) => bucket.head(blobKey(ws.id, sha256(content)))));
@@ -45,7 +46,10 @@ async function setUp() {
       const holder = new pg.Client(stack.databaseUrl);
       await holder.connect();
       await holder.query("begin");
-      await holder.query(`select from blobs where workspace_id = $1 and sha256 = $2 for ${lock}`, [ws.id, sha256(content)]);
+      await holder.query(`select from blobs where workspace_id = $1 and sha256 = $2 for ${lock}`, [
+        ws.id,
+        sha256(content),
+      ]);
       const run = stack.runScheduled();
       await eventually(async () => (await stack.sql("select from pg_locks where not granted")).length > 0);
       return () => holder.end().then(() => run);

@@ -10,7 +10,8 @@ import {
 import { PART_BYTES } from "../../src/transfer/sending.ts";
 import { workspaceWithDataset } from "../datasets/support.ts";
 import { filesOf } from "../files/support.ts";
-import { anonymous, createWorkspace, request, sql } from "../support/index.ts";
+import { runningIn } from "../pipelines/support.ts";
+import { anonymous, consoleUrl, createWorkspace, request, sql } from "../support/index.ts";
 import { blobPath, connect, fileOf, noise, sha256, startParts } from "./support.ts";
 
 let ws: Awaited<ReturnType<typeof createWorkspace>>;
@@ -142,4 +143,13 @@ test("rights and a version's lock are checked again at the end", async () => {
   await sql("update memberships set role = 'VIEWER' where user_id = $1", [workspace.editor.id]);
   expect([await inFiles.complete(), await asBlob.complete()]).toEqual([answer(403), answer(403)]);
   expect(await files.find("late")).toBeNull();
+});
+
+test("a run uploads in parts on the API's own host", async () => {
+  const run = await runningIn(ws);
+  const { uploadUrl } = await filesOf(run, ws.slug).prepareUpload("result.txt");
+  expect(new URL(uploadUrl).origin).toBe(consoleUrl());
+  const parts = await startParts(request, uploadUrl, Buffer.from("result"));
+  expect([await parts.put(1), await parts.complete()]).toEqual([answer(204), answer(201)]);
+  expect((await filesOf(ws.viewer, ws.slug).read("result.txt")).content).toBe("result");
 });
