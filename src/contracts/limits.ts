@@ -58,6 +58,10 @@ export const LIMITS = {
   /** Each inline file costs one R2 request, and a Worker may make 10,000. */
   inlineFiles: 2000,
 
+  /** What an MCP tool returns of a whole webapp. Past either, it lists files without their text. */
+  toolFiles: 500,
+  toolTextBytes: 256 * KiB,
+
   socketsPerWorkspace: 10_000,
   subscriptionsPerSocket: 100,
   /** Subscriptions, and queries and mutations that are not yet answered. */

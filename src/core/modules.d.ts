@@ -3,6 +3,11 @@ declare module "*.graphql" {
   export default typeDefs;
 }
 
+declare module "*.md" {
+  const page: string;
+  export default page;
+}
+
 // The parts of Node that the API Worker takes from `nodejs_compat`. Node's own typings would also
 // declare globals that a Worker lacks.
 

@@ -1,6 +1,15 @@
 /** For each part of the project, the others that it may import. A file's part is the first that matches. */
 const MAY_IMPORT: Record<string, string[]> = {
-  "workers/api/": ["src/events/hub/", "src/graphql/", "src/features/", "src/events/", "src/core/", "src/contracts/"],
+  "workers/api/": [
+    "src/mcp/",
+    "src/events/hub/",
+    "src/graphql/",
+    "src/features/",
+    "src/events/",
+    "src/core/",
+    "src/contracts/",
+  ],
+  "src/mcp/": ["src/graphql/", "src/features/", "src/core/", "src/contracts/", "docs/", "package.json"],
   "src/events/hub/": ["src/graphql/", "src/features/", "src/events/", "src/core/", "src/contracts/"],
   "src/graphql/": ["src/features/", "src/events/", "src/core/", "src/contracts/"],
   "src/features/": ["src/events/", "src/core/", "src/transfer/", "src/contracts/"],
@@ -14,6 +23,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   "src/console/": ["src/transfer/", "src/contracts/"],
   "src/browser-client/": ["src/transfer/", "src/contracts/"],
   "src/workshop/": ["src/contracts/"],
+  "docs/": [],
 };
 
 /** The edge is on every page's path, and holds no database secret. */

@@ -23,10 +23,12 @@ test("editors see each refused field once, with the scopes that would allow it",
       a.field.localeCompare(b.field),
     );
   };
-  await expect.poll(() => refused(), { timeout: 15_000 }).toEqual([
-    { field: "Query.me", scopes: ["USER_READ"], operationName: "Who", isAllowedNow: false },
-    { field: "Query.webapps", scopes: [], operationName: null, isAllowedNow: false },
-  ]);
+  await expect
+    .poll(() => refused(), { timeout: 15_000 })
+    .toEqual([
+      { field: "Query.me", scopes: ["USER_READ"], operationName: "Who", isAllowedNow: false },
+      { field: "Query.webapps", scopes: [], operationName: null, isAllowedNow: false },
+    ]);
   expect(await refused(ws.viewer)).toEqual([]);
   await update(ws.editor, { id: webapp.id, allowedOperations: ["USER_READ"] });
   expect((await refused()).map(({ isAllowedNow }) => isAllowedNow)).toEqual([true, false]);

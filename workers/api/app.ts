@@ -8,6 +8,7 @@ import { consoleCaller } from "../../src/features/identity/authenticate.ts";
 import { runCaller } from "../../src/features/pipelines/run-caller.ts";
 import { webappRoutes } from "../../src/features/webapps/routes.ts";
 import { answerGraphql } from "../../src/graphql/http.ts";
+import { answerMcp } from "../../src/mcp/endpoint.ts";
 import { agentApi } from "./agent-api.ts";
 import { consolePages } from "./console-pages.ts";
 import { runStorage } from "./storage-host.ts";
@@ -31,6 +32,8 @@ app.get("/health", async (c) => {
 app.all("/graphql", async ({ var: { services }, req: { raw } }) =>
   answerGraphql(services, raw, async () => (await runCaller(services, raw)) ?? consoleCaller(services, raw)),
 );
+
+app.all("/mcp", (c) => answerMcp(c.var.services, c.req.raw));
 
 app.route("/", webappRoutes);
 app.route("/", agentApi);
