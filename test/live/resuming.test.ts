@@ -34,7 +34,7 @@ test("a client that drops and returns with its cursor gets what it missed, once 
     const events = await stream.take(9);
     expect(events.map(({ cursor }) => Number(cursor) - Number(after))).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9]);
     expect(keysOf(events).toSorted()).toEqual([...racing, "last", "missed", "missed"]);
-    expect(events).toEqual(streams[0].events);
+    expect(events).toEqual(await streams[0].take(9));
   });
 });
 
