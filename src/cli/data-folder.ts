@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { readFile, rename, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { errorCode } from "./errors.ts";
@@ -19,6 +20,7 @@ export async function readIfPresent(file: string): Promise<string | undefined> {
 
 /** Writes a file that only its owner can read, whole or not at all. */
 export async function writePrivate(file: string, text: string): Promise<void> {
-  await writeFile(`${file}.new`, text, { mode: 0o600, flush: true });
-  await rename(`${file}.new`, file);
+  const draft = `${file}.${randomUUID()}.new`;
+  await writeFile(draft, text, { mode: 0o600, flush: true });
+  await rename(draft, file);
 }

@@ -1,19 +1,34 @@
-import { printable } from "./terminal.ts";
+import { printable, printableLines } from "./terminal.ts";
 
-const EXIT_CODES = { failed: 1, usage: 2, refused: 3, unreachable: 4 };
+const EXIT_CODES = { failed: 1, usage: 2, refused: 3, unreachable: 4, conflict: 5, unsuccessful: 6 };
+
+interface Particulars {
+  kind?: CliError["kind"];
+  detail?: string;
+  code?: string;
+  facts?: object;
+}
 
 /** A failure that the person can mend. Its message names the cause and the fix, and is printed without a stack trace. */
 export class CliError extends Error {
   readonly kind: keyof typeof EXIT_CODES;
   /** Another program's output, to print first. */
   readonly detail?: string;
+  /** The server's code, such as OUTDATED_VERSION. */
+  readonly code?: string;
+  /** What `--json` prints beside the error. */
+  readonly facts?: object;
 
-  constructor(message: string, options: { kind?: CliError["kind"]; detail?: string } = {}) {
+  constructor(message: string, options: Particulars = {}) {
     super(message);
     this.kind = options.kind ?? "failed";
     this.detail = options.detail;
+    this.code = options.code;
+    this.facts = options.facts;
   }
 }
+
+export const usageError = (message: string): CliError => new CliError(message, { kind: "usage" });
 
 export function exitCodeFor(kind: CliError["kind"]): number {
   return EXIT_CODES[kind];
@@ -24,7 +39,7 @@ export function describeFailure(error: unknown): string {
   if (error instanceof CliError)
     return `${error.detail ? `${error.detail}\n\n` : ""}veranda: ${printable(error.message)}`;
   if (error instanceof Error && "syscall" in error) return `veranda: ${printable(error.message)}`;
-  return `veranda: ${error instanceof Error ? error.stack : error}`;
+  return `veranda: ${printableLines(`${error instanceof Error ? error.stack : error}`)}`;
 }
 
 /** The `code` of a system error, such as ENOENT. */

@@ -1,13 +1,12 @@
-import { lookup } from "node:dns";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Agent, type Dispatcher, EnvHttpProxyAgent, request } from "undici";
 import { CliError, errorCode, errorMessage } from "./errors.ts";
+import { isLoopback, loopbackLookup } from "./loopback.ts";
 
 const ATTEMPTS = 4;
 const FIRST_PAUSE_MS = 250;
 
-/** RFC 6761 reserves *.localhost for loopback. Browsers know that, but Node asks the resolver. */
-const loopback = new Agent({ connect: { lookup: (_host, options, done) => lookup("127.0.0.1", options, done) } });
+const loopback = new Agent({ connect: { lookup: loopbackLookup } });
 let remote: Dispatcher | undefined;
 
 /** Honours HTTPS_PROXY and NO_PROXY. */
@@ -16,8 +15,8 @@ function remoteAgent(): Dispatcher {
   return remote;
 }
 
-export function isLoopback({ hostname }: URL): boolean {
-  return /^((.+\.)?localhost|127\.0\.0\.1|\[::1\])$/.test(hostname);
+export function dispatcherFor(url: URL): Dispatcher {
+  return isLoopback(url) ? loopback : remoteAgent();
 }
 
 export interface Outgoing {
@@ -37,7 +36,7 @@ export interface Reply {
 
 /** Sends a request that is safe to repeat, again after a lost connection, a 429 or a 5xx. Follows no redirect. */
 export async function send(url: URL, { attempts = ATTEMPTS, ...outgoing }: Outgoing): Promise<Reply> {
-  const dispatcher = isLoopback(url) ? loopback : remoteAgent();
+  const dispatcher = dispatcherFor(url);
   for (let attempt = 1; ; attempt++) {
     let retryAfter = 0;
     try {
@@ -57,8 +56,8 @@ export async function send(url: URL, { attempts = ATTEMPTS, ...outgoing }: Outgo
   }
 }
 
-function unreachable(url: URL, error: unknown): CliError {
-  const fix = isLoopback(url) ? 'Run "npm start", or check VERANDA_URL.' : "Check VERANDA_URL and the network.";
+export function unreachable(url: URL, error: unknown): CliError {
+  const fix = isLoopback(url) ? 'Run "npm start", or check the address.' : "Check the address and the network.";
   const reason = errorCode(error) ?? errorMessage(error);
   return new CliError(`Cannot reach ${url.origin} (${reason}). ${fix}`, { kind: "unreachable" });
 }

@@ -5,6 +5,7 @@ import type { Routes } from "./shell/route.ts";
 export const OPEN_ROUTES: Routes = {
   "/login": async () => (await import("./pages/login.tsx")).LoginPage,
   "/invitation": async () => (await import("./pages/invitation.tsx")).InvitationPage,
+  "/cli-login": async () => (await import("./pages/cli-login.tsx")).CliLoginPage,
 };
 
 /** Pages inside the shell, which need an account. */

@@ -84,6 +84,11 @@ writeFileSync(
 );
 
 writeFileSync(
+  join(ROOT, "src/cli/operations.generated.ts"),
+  await consoleOperationTypes(schema, join(ROOT, "src/cli")),
+);
+
+writeFileSync(
   join(ROOT, "src/console/api/operations.generated.ts"),
   await consoleOperationTypes(schema, join(ROOT, "src/console")),
 );

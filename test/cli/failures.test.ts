@@ -4,16 +4,9 @@ import { buffer } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
 import { temporaryFolder, writeFiles } from "../support/folders.ts";
 import { consoleUrl, request, sql } from "../support/index.ts";
-import { veranda } from "../support/veranda-process.ts";
-import { deployer, lastLine } from "./deployer.ts";
+import { deployer, expectFailure, lastLine, machine } from "./machine.ts";
 
 const site = (files = {}) => temporaryFolder({ "index.html": "<h1>Hello</h1>", ...files });
-
-function expectFailure(result: { code: number; stderr: string }, code: number, pattern: RegExp) {
-  expect(result.stderr).toMatch(/^veranda: \P{Cc}+\n$/u);
-  expect(result.stderr).toMatch(pattern);
-  expect(result.code).toBe(code);
-}
 
 async function serve(listener: RequestListener): Promise<string> {
   const server = createServer(listener).listen(0, "127.0.0.1");
@@ -23,10 +16,10 @@ async function serve(listener: RequestListener): Promise<string> {
 }
 
 /** Stands before the stack. `interfere` returns true for a request that it has dealt with itself. */
-function relay(interfere: (...args: Parameters<RequestListener>) => boolean): Promise<string> {
+function relay(interfere: (incoming, outgoing, body: Buffer) => boolean): Promise<string> {
   return serve(async (incoming, outgoing) => {
     const body = await buffer(incoming).catch(() => undefined);
-    if (!body || interfere(incoming, outgoing)) return;
+    if (!body || interfere(incoming, outgoing, body)) return;
     const { host: _relay, ...headers } = incoming.headers;
     const reply = await request(consoleUrl() + incoming.url, { method: incoming.method, headers, body });
     outgoing.writeHead(reply.status).end(await reply.text());
@@ -34,8 +27,8 @@ function relay(interfere: (...args: Parameters<RequestListener>) => boolean): Pr
 }
 
 test.each([
-  [["--name", "x"], /missing required argument 'dir'/],
-  [["."], /--name/],
+  [["missing"], /There is no folder/],
+  [["missing.zip"], /There is no file/],
   [["--name", "x", "--scope", "USER_READ", "hello"], /The folder goes first/],
   [[".", "--scope", "EVERYTHING"], /"EVERYTHING" is not a scope/],
   [[".", "-n", "x", "--public", "--private"], /cannot be used with/],
@@ -43,8 +36,13 @@ test.each([
   [[".", "-n", "x", "--pubilc"], /Did you mean --public/],
   [[".", "--name", "x"], /no local stack yet\. Run "npm start"/],
 ])("deploy %j is a usage error", async (args, pattern) => {
-  const env = { VERANDA_DATA_DIR: temporaryFolder() };
-  expectFailure(await veranda(["deploy", ...args], { env, cwd: site() }).ended, 2, pattern);
+  expectFailure(
+    await machine()
+      .in(site())
+      .run("deploy", ...args),
+    2,
+    pattern,
+  );
 });
 
 test("a folder or name that cannot be published changes nothing", async () => {
@@ -66,13 +64,21 @@ test("a viewer's token and a revoked one are refused", async () => {
   expect(await webapps()).toEqual([]);
 });
 
-test("the local token is not sent to another address, and no token follows a redirect", async () => {
+test("a token goes to no other address: not by a variable, a cloned veranda.json or a redirect", async () => {
   let requests = 0;
   const elsewhere = await serve((_incoming, outgoing) => outgoing.end(String(++requests)));
   const dataDir = temporaryFolder({ "cli.json": JSON.stringify({ url: consoleUrl(), token: "local" }) });
-  const deploy = (env: object) =>
-    veranda(["deploy", site(), "--name", "Site"], { env: { VERANDA_DATA_DIR: dataDir, ...env } }).ended;
-  expectFailure(await deploy({ VERANDA_URL: elsewhere }), 2, /Set VERANDA_TOKEN/);
+  const deploy = (env: object) => machine({ VERANDA_DATA_DIR: dataDir, ...env }).run("deploy", site());
+  expectFailure(await deploy({ VERANDA_URL: elsewhere }), 3, /not logged in.*veranda login/);
+
+  const clone = site({ "veranda.json": JSON.stringify({ server: elsewhere }) });
+  const inClone = (env: object) =>
+    machine({ VERANDA_DATA_DIR: dataDir, ...env })
+      .in(clone)
+      .run("deploy");
+  expectFailure(await inClone({}), 3, /not logged in/);
+  expectFailure(await inClone({ VERANDA_TOKEN: "mine" }), 2, /VERANDA_URL is not/);
+  expectFailure(await inClone({ VERANDA_URL: consoleUrl(), VERANDA_TOKEN: "mine" }), 3, /refused the token/);
 
   const redirecting = await serve((_incoming, outgoing) => outgoing.writeHead(307, { location: elsewhere }).end());
   expectFailure(await deploy({ VERANDA_URL: redirecting, VERANDA_TOKEN: "mine" }), 4, /not as Veranda's API/);
@@ -101,14 +107,13 @@ test("an upload that keeps failing names the file, and publishes nothing", async
 });
 
 test.each([
-  ["<h1>Longer than it was</h1>", /changed during the deploy/],
+  ["<h1>Longer than it was</h1>", /changed while it was being sent/],
   ["<h1>Jello</h1>", /Uploading "index\.html" failed/],
 ])("a file that becomes %j after it was hashed is not published", async (content, pattern) => {
   const { env, deploy, webapps } = await deployer();
   const folder = site();
-  let requests = 0;
-  env.VERANDA_URL = await relay(() => {
-    if (++requests === 2) writeFiles(folder, { "index.html": content });
+  env.VERANDA_URL = await relay((_incoming, _outgoing, body) => {
+    if (body.includes("prepareWebappDeploy")) writeFiles(folder, { "index.html": content });
     return false;
   });
   expectFailure(await deploy(folder), 1, pattern);

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { PROJECT_ROOT } from "../../src/cli/project.ts";
+import { temporaryFolder } from "./folders.ts";
 
 /** The test's environment, less what Veranda or npm would read from it. */
 export function plainEnv(): NodeJS.ProcessEnv {
@@ -41,5 +42,7 @@ export function runProcess(command: string, args: string[], options: SpawnOption
 /** Runs the package's `bin`, of this clone or of the copy at `root`. */
 export function veranda(args: string[], { root = PROJECT_ROOT, ...options }: SpawnOptions & { root?: string } = {}) {
   const node = join(root, "node_modules/node/bin/node");
-  return runProcess(node, [join(root, "src/cli/launcher/veranda.js"), ...args], options);
+  // Or it would read the logins of whoever runs the tests.
+  const env = { VERANDA_CONFIG_DIR: temporaryFolder(), ...options.env };
+  return runProcess(node, [join(root, "src/cli/launcher/veranda.js"), ...args], { ...options, env });
 }

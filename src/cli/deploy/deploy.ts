@@ -1,71 +1,125 @@
-import { formatBytes } from "../../contracts/limits.ts";
-import type { Scope } from "../../contracts/scopes.ts";
-import { Api, tokenRefused } from "../api.ts";
-import { dataFolder } from "../data-folder.ts";
-import { readLocalConnection } from "../local-connection.ts";
-import { plural, printable } from "../terminal.ts";
-import { chooseConnection } from "./connection.ts";
-import { publishFolder } from "./publish.ts";
-import { readSite } from "./read-site.ts";
+import { routingWarnings } from "../../contracts/routing/warnings.ts";
+import { planUpload, type SourceFile, type UploadPlan, uploadSite } from "../../transfer/index.ts";
+import { CliError, errorMessage } from "../errors.ts";
+import type { Invocation } from "../invocation.ts";
+import { historyOf } from "../project/history.ts";
+import { findPlace } from "../project/place.ts";
+import { rememberTarget } from "../project/remember.ts";
+import { checkScopes, scopeWarnings } from "../scopes/check.ts";
+import { scanSite } from "../scopes/scan.ts";
+import { shortId, someOf } from "../terminal.ts";
+import { findTarget, requireStatic, type Target } from "../webapps/find.ts";
+import { compare, hashesOf, manifestOf } from "../webapps/manifest.ts";
+import { publishUploaded, type WebappSettings } from "./publish.ts";
+import { readSource } from "./read-source.ts";
+import { accessSummary, showChanges, showProgress, uploadSummary } from "./report.ts";
+import { type DeployFlags, overridesOf, settingsFor } from "./settings.ts";
 
-const LEFT_OUT_SHOWN = 20;
-
-export interface DeployFlags {
-  name: string;
-  scope?: Scope[];
-  /** False after `--no-scopes`. */
-  scopes: boolean;
-  public?: true;
-  private?: true;
-  description?: string;
-  message?: string;
+interface Deployment {
+  run: Invocation<DeployFlags>;
+  target: Target;
+  files: SourceFile[];
+  plan: UploadPlan;
+  settings: WebappSettings;
 }
 
-/** `veranda deploy`. The last line printed is the live URL alone. */
-export async function deploy(folder: string, flags: DeployFlags): Promise<void> {
-  const { env } = process;
-  const local = env.VERANDA_URL && env.VERANDA_TOKEN ? undefined : await readLocalConnection(dataFolder(env));
-  const { url, token } = chooseConnection(env, local);
-  const { files, leftOut } = await readSite(folder);
-  if (leftOut.length > 0) {
-    const more = leftOut.length > LEFT_OUT_SHOWN ? `, and ${leftOut.length - LEFT_OUT_SHOWN} more` : "";
-    say(`Left out: ${leftOut.slice(0, LEFT_OUT_SHOWN).join(", ")}${more}`);
+function outdated({ name }: Target): CliError {
+  const fix = 'Run "veranda pull" to get those changes, or add --force to replace them.';
+  const message = `"${name}" was changed elsewhere since this folder last deployed or pulled it. ${fix}`;
+  return new CliError(message, { kind: "conflict", code: "OUTDATED_VERSION" });
+}
+
+function accessAfter({ target: { webapp }, settings }: Deployment) {
+  const isPublic = settings.isPublic ?? webapp?.isPublic ?? false;
+  return { isPublic, scopes: settings.allowedOperations ?? webapp?.scopes ?? [] };
+}
+
+/** Advice, so its own failure does not fail a deploy. */
+async function reviewScopes(deployment: Deployment) {
+  const { run, target, files, plan } = deployment;
+  const { isPublic, scopes } = accessAfter(deployment);
+  try {
+    const found = await scanSite(run.shell.env, target.place.source, files, hashesOf(plan.files));
+    const report = await checkScopes(target.api, found, isPublic ? [] : scopes);
+    if (!isPublic) return { ...report, warnings: scopeWarnings(report, scopes) };
+    const callers = [...new Set(report.refused.flatMap((each) => each.files))];
+    const effect = callers.length > 0 ? `the requests in ${someOf(callers, 3)} will fail` : "its scopes have no effect";
+    const isNews = callers.length > 0 || scopes.length > 0;
+    return { ...report, warnings: isNews ? [`A public webapp has no API, so ${effect}. --private gives it one.`] : [] };
+  } catch (error) {
+    return { refused: [], missingScopes: [], warnings: [`The scopes were not checked: ${errorMessage(error)}`] };
   }
+}
 
-  const api = new Api(url, { token });
-  const { workspaces } = await api.query<{ workspaces: { items: { slug: string }[] } }>(
-    "{ workspaces { items { slug } } }",
+async function rehearse(deployment: Deployment) {
+  const { run, target, files, plan } = deployment;
+  const { webapp, name, workspaceSlug } = target;
+  const { isPublic, scopes } = accessAfter(deployment);
+  const changes = compare(await manifestOf(target, webapp?.slug ?? "", webapp?.publishedVersion), hashesOf(plan.files));
+  const byPath = new Map(files.map((file) => [file.path, file]));
+  const read = (file: SourceFile) => file.read(0, file.size);
+  const warnings = await routingWarnings((path) => byPath.get(path), read, isPublic);
+
+  showChanges(run.out, changes, new Set(plan.missing.map(({ path }) => path)));
+  const action = !webapp ? "create" : run.flags.draft ? "save a draft of" : "update";
+  const lines = [
+    `Would upload ${uploadSummary(plan)}, and ${action} "${name}" in the workspace ${workspaceSlug}.`,
+    `It would be ${accessSummary(isPublic, scopes, webapp?.scopes)}`,
+    "This was a dry run: nothing has changed.",
+  ];
+  return { lines, warnings, result: { dryRun: true, name, created: !webapp, isPublic, scopes, ...changes } };
+}
+
+async function publish({ run, target, plan, settings }: Deployment) {
+  const { api, workspaceSlug, place } = target;
+  const { id, slug, name, url, isPublic, allowedOperations, version, draft, created, warnings } = await publishUploaded(
+    api,
+    plan,
+    settings,
+  ).catch((error) => Promise.reject(error?.code === "OUTDATED_VERSION" ? outdated(target) : error));
+  await historyOf(run, place.source, id).note(
+    draft ? { draft: draft.id } : { filesOf: version?.id, published: version?.id },
   );
-  const workspaceSlug = workspaces.items[0]?.slug;
-  if (!workspaceSlug) throw tokenRefused(url);
 
-  const settings = {
-    workspaceSlug,
-    name: flags.name,
-    description: flags.description,
-    message: flags.message,
-    isPublic: flags.private ? false : flags.public,
-    allowedOperations: flags.scopes ? flags.scope : [],
+  run.out.say(`Uploaded ${uploadSummary(plan)}.`);
+  const action = draft ? `Saved the draft ${shortId(draft.id)} of` : created ? "Created" : "Updated";
+  run.out.say(`${action} "${name}" in the workspace ${workspaceSlug}.`);
+  run.out.say(`It is ${accessSummary(isPublic, allowedOperations, target.webapp?.scopes)}`);
+  await rememberTarget(run, target, slug, overridesOf(run.flags));
+  const lines = draft ? ['Members can preview it here. "veranda publish" makes it live.', draft.previewUrl] : [url];
+  const webapp = { id, slug, name, url, created, isPublic, scopes: allowedOperations };
+  return { lines, warnings, result: { ...webapp, versionId: draft ? null : version?.id, draft } };
+}
+
+/** `veranda deploy`. The last line printed is the live or the preview URL alone. */
+export async function deploy(run: Invocation<DeployFlags>, source?: string) {
+  const { shell, out, flags } = run;
+  const place = await findPlace(shell.cwd, source);
+  const { files, leftOut } = await readSource(place.source);
+  const target = await findTarget(run, place);
+  requireStatic(target);
+  const { api, webapp, workspaceSlug } = target;
+  const baseVersionId =
+    webapp && !flags.force ? (await historyOf(run, place.source, webapp.id).read()).published : undefined;
+  // The server checks too, but only after the upload.
+  if (baseVersionId && baseVersionId !== webapp?.publishedVersion) throw outdated(target);
+  if (leftOut.length > 0) out.say(`Left out: ${someOf(leftOut)}`);
+
+  const transfer = flags.dryRun ? planUpload : uploadSite;
+  const plan = await transfer(api.connection, workspaceSlug, files, { onProgress: showProgress(out) });
+  const deployment = { run, target, files, plan, settings: { ...settingsFor(target, flags), baseVersionId } };
+  const [done, review] = await Promise.all([(flags.dryRun ? rehearse : publish)(deployment), reviewScopes(deployment)]);
+  const warnings = [...done.warnings, ...review.warnings];
+  for (const warning of warnings) out.warn(warning);
+  for (const line of done.lines) out.say(line);
+  const uploads = { uploaded: plan.missing.map(({ path }) => path), uploadedBytes: plan.missingBytes };
+  return {
+    ...done.result,
+    workspace: workspaceSlug,
+    fileCount: files.length,
+    ...uploads,
+    leftOut,
+    ...review,
+    warnings,
   };
-  const webapp = await publishFolder(api, files, settings, showProgress).finally(clearProgress);
-
-  const bytes = formatBytes(webapp.uploaded.reduce((sum, file) => sum + file.size, 0));
-  const scopes = webapp.allowedOperations.join(", ") || "none";
-  say(`Uploaded ${webapp.uploaded.length} of ${plural(files.length, "file")} (${bytes}).`);
-  say(`${webapp.created ? "Created" : "Updated"} "${webapp.name}" in the workspace ${workspaceSlug}.`);
-  say(`It is ${webapp.isPublic ? "public" : "private"}. Scopes: ${scopes}.`);
-  if (webapp.isPublic && scopes !== "none") say("A public webapp has no API, so its scopes have no effect.");
-  say(webapp.url);
-}
-
-function say(line: string): void {
-  console.log(printable(line));
-}
-
-function showProgress(done: number, total: number): void {
-  if (process.stderr.isTTY) process.stderr.write(`\rUploading… ${done} of ${total}`);
-}
-
-function clearProgress(): void {
-  if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
 }

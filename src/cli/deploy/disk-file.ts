@@ -23,7 +23,7 @@ export function fileOnDisk({ path, source, size }: { path: string; source: strin
     } catch (error) {
       throw new CliError(`"${path}" cannot be read (${errorCode(error)}). Mend or remove it, then try again.`);
     }
-    throw new CliError(`"${path}" changed during the deploy. Deploy again.`);
+    throw new CliError(`"${path}" changed while it was being sent. Run the command again.`);
   };
   return { path, size, read };
 }

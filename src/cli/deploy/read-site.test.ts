@@ -70,10 +70,10 @@ test.each([
   await expect(readSite(temporaryFolder(files))).rejects.toThrow(message);
 });
 
-test("refuses a file that one upload cannot hold", async () => {
+test("refuses a file that is past the limit", async () => {
   const folder = temporaryFolder({ "index.html": "", "map.pmtiles": "" });
-  truncateSync(join(folder, "map.pmtiles"), LIMITS.uploadBytes + 1);
-  await expect(readSite(folder)).rejects.toThrow('"map.pmtiles" is larger than 100 MB');
+  truncateSync(join(folder, "map.pmtiles"), LIMITS.fileBytes + 1);
+  await expect(readSite(folder)).rejects.toThrow('"map.pmtiles" is larger than 2 GiB');
 });
 
 test("refuses what is not a folder", async () => {

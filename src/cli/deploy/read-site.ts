@@ -1,14 +1,17 @@
-import type { Stats } from "node:fs";
+import { type Stats, statSync } from "node:fs";
 import { readdir, realpath, stat } from "node:fs/promises";
 import { join, relative, sep } from "node:path";
-import { formatBytes, LIMITS } from "../../contracts/limits.ts";
-import { isLeftOut, selectSiteFiles, versionProblem } from "../../contracts/site-files.ts";
-import { CliError, errorCode } from "../errors.ts";
+import { LIMITS } from "../../contracts/limits.ts";
+import { isLeftOut, SITE_SETTINGS_FILE, selectSiteFiles, versionProblem } from "../../contracts/site-files.ts";
+import { CliError, errorCode, usageError } from "../errors.ts";
+import { failure } from "../outcome.ts";
 
 export interface SiteFile {
   /** Where it is served. */
   path: string;
-  /** Where it is on disk. */
+  /** Its path in the folder, before it is normalised. */
+  spelling: string;
+  /** Where its content is on disk. */
   source: string;
   size: number;
 }
@@ -18,30 +21,33 @@ export interface Site {
   leftOut: string[];
 }
 
-/** Lists a folder's files by the server's own rules, so that a deploy that would be refused uploads nothing. */
-export async function readSite(folder: string): Promise<Site> {
+/** Every file of a folder, less dot files, tools' leftovers and links that lead out of it. */
+export async function walkFolder(folder: string): Promise<Site> {
   const root = await realpath(folder).catch((error) => {
     if (errorCode(error) === "EACCES") throw error;
-    throw new CliError(`There is no folder ${folder}. Give the folder that holds index.html.`, { kind: "usage" });
+    throw usageError(`There is no folder ${folder}. Check the path, or run the build that makes it.`);
   });
-  if (!(await stat(root)).isDirectory()) {
-    throw new CliError(`${folder} is a file. Give the folder that holds index.html.`, { kind: "usage" });
-  }
+  if (!(await stat(root)).isDirectory())
+    throw usageError(`${folder} is a file. Give the folder that holds index.html.`);
   const found: Site = { files: [], leftOut: [] };
   await walk(root, [root], "", found);
+  return found;
+}
 
+/** The files that may be published, by the server's own rules. They need not make a whole site. */
+export async function listFolder(folder: string): Promise<Site> {
+  const found = await walkFolder(folder);
   const selected = selectSiteFiles(found.files);
-  if (selected.problem) throw new CliError(selected.problem.message);
-  const problem = versionProblem(selected.files);
-  if (problem) throw new CliError(problem.message);
-  const large = selected.files.find((file) => file.size > LIMITS.uploadBytes);
-  if (large) {
-    const limit = formatBytes(LIMITS.uploadBytes);
-    throw new CliError(
-      `"${large.path}" is larger than ${limit}, which is the most that one upload holds. Split or remove it.`,
-    );
-  }
+  if (selected.problem) throw failure(selected.problem.code, selected.problem.message);
   return { files: selected.files, leftOut: [...found.leftOut, ...selected.skipped].sort() };
+}
+
+/** A folder that makes a whole site, so that a deploy that would be refused uploads nothing. */
+export async function readSite(folder: string): Promise<Site> {
+  const site = await listFolder(folder);
+  const problem = versionProblem(site.files);
+  if (problem) throw failure(problem.code, problem.message);
+  return site;
 }
 
 /** `trail` holds the real folders from the root down to the one being read. */
@@ -55,29 +61,35 @@ async function walk(root: string, trail: string[], prefix: string, site: Site): 
     }
     const named = join(folder, entry.name);
     const source = entry.isSymbolicLink() ? await realpath(named).catch(() => undefined) : named;
-    const objection = source ? linkObjection(root, trail, source) : "a broken link";
-    const stats = source && !objection ? await statEntry(source, path) : undefined;
+    const objection = source === named ? undefined : linkObjection(root, trail, source);
+    const stats = source && !objection ? statEntry(source, path) : undefined;
     if (source && stats?.isDirectory()) await walk(root, [...trail, source], `${path}/`, site);
-    else if (source && stats?.isFile()) site.files.push({ path, source, size: stats.size });
+    else if (source && stats?.isFile()) site.files.push({ path, spelling: path, source, size: stats.size });
     else site.leftOut.push(`${path} (${objection ?? "not a regular file"})`);
 
     if (site.files.length > LIMITS.webappFiles) {
-      throw new CliError(`A webapp holds at most ${LIMITS.webappFiles} files, and this folder has more. Remove some.`);
+      throw new CliError(
+        `A webapp or an upload holds at most ${LIMITS.webappFiles} files, and this folder has more. Remove some.`,
+      );
     }
   }
 }
 
 /** A link is followed only to something that would be published anyway. */
-function linkObjection(root: string, trail: string[], target: string): string | undefined {
+function linkObjection(root: string, trail: string[], target?: string): string | undefined {
+  if (!target) return "a broken link";
   const segments = relative(root, target).split(sep);
   if (segments[0] === "..") return "a link out of the folder";
-  if (segments.some(isLeftOut)) return "a link to something left out";
+  if (segments.some(isLeftOut) || segments.join("/") === SITE_SETTINGS_FILE) return "a link to something left out";
   return trail.includes(target) ? "a link in a loop" : undefined;
 }
 
-function statEntry(source: string, path: string): Promise<Stats> {
-  return stat(source).catch((error) => {
+/** Synchronous, since a trip through the thread pool costs several times more than the call. */
+function statEntry(source: string, path: string): Stats {
+  try {
+    return statSync(source);
+  } catch (error) {
     if (!path.includes("\uFFFD")) throw error;
     throw new CliError(`The name of "${path}" is not UTF-8. Rename it.`);
-  });
+  }
 }

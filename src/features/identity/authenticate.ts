@@ -1,5 +1,6 @@
 import { and, eq, sql } from "drizzle-orm";
 import { parse } from "hono/utils/cookie";
+import { CLI_TOKEN_PREFIX } from "../../contracts/cli-login.ts";
 import { ANONYMOUS, type Caller, type SessionCaller, type TokenCaller } from "../../core/caller.ts";
 import { prepared } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
@@ -7,7 +8,6 @@ import type { Services } from "../../core/services.ts";
 import { sha256 } from "../../core/tokens.ts";
 import { reachableWorkspaces } from "../workspaces/reach.ts";
 import { workspaceTokens } from "../workspaces/tables.ts";
-import { CLI_TOKEN_PREFIX } from "./cli-login.ts";
 import { SESSION_COOKIE, sessionIsLive } from "./sessions.ts";
 import { sessions, users } from "./tables.ts";
 

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { and, eq, gt, notExists, sql } from "drizzle-orm";
+import { CLI_TOKEN_PREFIX, CODE_CHALLENGE } from "../../contracts/cli-login.ts";
 import { LIFETIMES } from "../../contracts/limits.ts";
 import { requireSession } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
@@ -12,13 +13,10 @@ import { cliLogins, sessions } from "./tables.ts";
 
 // PKCE (RFC 7636): the code passes through a browser or a clipboard, and is worthless without the command's verifier.
 
-/** Tells a login's token from a workspace token, for the server and for secret scanners. */
-export const CLI_TOKEN_PREFIX = "vrs_";
-
 export async function approveCliLogin(ctx: Context, codeChallenge: string): Promise<{ code: string }> {
   const { db } = ctx;
   const { sessionId } = requireSession(ctx);
-  if (!/^[\w-]{43}$/.test(codeChallenge)) {
+  if (!CODE_CHALLENGE.test(codeChallenge)) {
     throw new Refusal("INVALID_INPUT", 'This link is incomplete. Copy all of it, or run "veranda login" again.');
   }
   // Otherwise a stolen login could renew itself for ever.

@@ -1,0 +1,33 @@
+import type { Readable, Writable } from "node:stream";
+
+type Terminal = Writable & { isTTY?: boolean; columns?: number };
+
+/** All that a command takes from its process, so that a test can run one without starting another. */
+export interface Shell {
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  stdin: Readable & { isTTY?: boolean };
+  stdout: Terminal;
+  stderr: Terminal;
+  /** Fires on Ctrl-C, which ends the process at once until this is called. */
+  interruption(): AbortSignal;
+}
+
+export function processShell(): Shell {
+  // As in `veranda list | head`.
+  process.stdout.on("error", () => {});
+  return {
+    cwd: process.cwd(),
+    env: process.env,
+    get stdin() {
+      return process.stdin;
+    },
+    stdout: process.stdout,
+    stderr: process.stderr,
+    interruption() {
+      const controller = new AbortController();
+      for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(name, () => controller.abort());
+      return controller.signal;
+    },
+  };
+}
