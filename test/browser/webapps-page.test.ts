@@ -6,7 +6,7 @@ import { createUser, createWorkspace, publish } from "../support/index.ts";
 const newPage = useBrowser();
 const SITE = { "index.html": "<h1>Inside</h1>" };
 
-test("webapps are grouped by workspace, searched and opened", async () => {
+test("webapps are grouped by workspace, favourites first, and are searched and opened", async () => {
   const [first, second, foreign] = await Promise.all([createWorkspace(), createWorkspace(), createWorkspace()]);
   await second.addMember(first.viewer, "VIEWER");
   await publish(first, SITE, { name: "Santé", scopes: ["FILES_READ"] });
@@ -17,10 +17,10 @@ test("webapps are grouped by workspace, searched and opened", async () => {
   await page.goto("/");
 
   await expectText(page, `section:has-text("${first.slug}")`, /Santé.*Private/s);
-  await expectText(page, `section:has-text("${second.slug}")`, /Open data.*Public.*No access to workspace data/s);
+  await expectText(page, `section:has-text("${second.slug}")`, /Open data.*Public/s);
   expect(await page.locator("h3").count()).toBe(2);
-  await page.getByText("What it can do as you").click();
-  await expectText(page, "details", SCOPE_DESCRIPTIONS.FILES_READ);
+  await page.getByRole("button", { name: "Favourite: Open data" }).click();
+  await expectText(page, "main section", /^Favourites\s+Open data/);
   expect(violations).toEqual([]);
   await expectAccessible(page);
 
@@ -28,8 +28,10 @@ test("webapps are grouped by workspace, searched and opened", async () => {
   await expectText(page, "main", "Nothing matches");
   await page.getByRole("searchbox").fill("SANTE");
   await expectText(page, "h3", /^Santé$/);
-  await page.getByRole("link", { name: "Santé" }).click();
-  await page.getByRole("heading", { name: "Inside" }).waitFor();
+  const [tab] = await Promise.all([page.context().waitForEvent("page"), page.getByRole("link", { name: "Open Santé" }).click()]);
+  await tab.getByRole("heading", { name: "Inside" }).waitFor();
+  await page.getByRole("link", { name: "Santé", exact: true }).click();
+  await expectText(page, "main", SCOPE_DESCRIPTIONS.FILES_READ);
 });
 
 test("more webapps than one page holds are all listed", async () => {
@@ -53,7 +55,7 @@ test("a long name holding HTML shows as text, and fits a phone", async () => {
 });
 
 test("with no webapps, the page shows how to deploy one", async () => {
-  const page = await newPage(await createUser());
+  const page = await newPage((await createWorkspace()).editor);
   await page.goto("/");
   await expectText(page, "main", /No webapps yet.*veranda deploy/s);
   await expectAccessible(page);

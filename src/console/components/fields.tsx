@@ -141,6 +141,40 @@ export const Checkbox = (props: TickProps) => <Tick {...props} />;
 /** For a setting that applies at once. */
 export const Switch = (props: TickProps) => <Tick {...props} isSwitch />;
 
+/** One of a few options, none chosen at first. */
+export function Choice({
+  label,
+  name,
+  options,
+}: {
+  label: string;
+  name: string;
+  options: { value: string; label: string; hint: string }[];
+}) {
+  const id = useId();
+  return (
+    <fieldset class="stack">
+      <legend>{label}</legend>
+      {options.map(({ value, label, hint }) => (
+        <div key={value} class="tick">
+          <input
+            type="radio"
+            id={id + value}
+            name={name}
+            value={value}
+            aria-describedby={`${id}${value}-hint`}
+            required
+          />
+          <div class="field">
+            <label for={id + value}>{label}</label>
+            <small id={`${id}${value}-hint`}>{hint}</small>
+          </div>
+        </div>
+      ))}
+    </fieldset>
+  );
+}
+
 export function SearchBox({ label, onChange }: { label: string; onChange(text: string): void }) {
   return (
     <input

@@ -1,5 +1,5 @@
 import type { ComponentType } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 import { exec } from "preact-iso/router";
 import { Button } from "../components/button.tsx";
 import { Loading, Notice } from "../components/states.tsx";
@@ -22,11 +22,12 @@ export function matchRoute(routes: Routes, path: string): Match | undefined {
   return undefined;
 }
 
-const fetched = new Map<PageLoader, ComponentType<Record<string, string>>>();
+const fetched = new Map<unknown, unknown>();
 
-export function LazyPage({ load, params }: Match) {
-  const [outcome, setOutcome] = useState<{ failed?: PageLoader }>({});
-  useEffect(() => {
+/** Shows the component that `load` fetches, with `params` as its props. */
+export function LazyPage<Params extends object>({ load, params }: { load: PageLoader<Params>; params: Params }) {
+  const [outcome, setOutcome] = useState<{ failed?: unknown }>({});
+  useLayoutEffect(() => {
     if (fetched.has(load)) return;
     load().then(
       (page) => {
@@ -37,12 +38,8 @@ export function LazyPage({ load, params }: Match) {
     );
   }, [load]);
 
-  const Page = fetched.get(load);
-  if (Page) {
-    // Another tab of the same thing keeps the page's state; another thing starts afresh.
-    const { tab: _, ...subject } = params;
-    return <Page key={JSON.stringify(subject)} {...params} />;
-  }
+  const Page = fetched.get(load) as ComponentType<Params> | undefined;
+  if (Page) return <Page {...params} />;
   if (outcome.failed !== load) return <Loading />;
   // Browsers remember a failed import, and a new release renames the chunks: only a reload mends either.
   return (

@@ -34,7 +34,9 @@ function Guarded({ match, session }: { match: Match; session: Session }) {
   if (path.startsWith("/admin/") && !session.isAdmin) {
     return <Closed title="For installation admins">Your account does not manage this installation.</Closed>;
   }
-  return <LazyPage {...match} />;
+  // Another tab of the same thing keeps the page's state; another thing starts afresh.
+  const { tab: _, ...subject } = match.params;
+  return <LazyPage key={JSON.stringify(subject)} {...match} />;
 }
 
 /** Asks again at every page, so that an ended session or a changed role shows at once. */

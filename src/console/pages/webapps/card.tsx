@@ -1,26 +1,13 @@
-import { SCOPE_DESCRIPTIONS, SCOPES } from "../../../contracts/scopes.ts";
+import { ExternalLink } from "lucide-preact";
 import { Avatar } from "../../components/avatar.tsx";
-import { Badge } from "../../components/states.tsx";
-import { formatDate } from "../../format.ts";
-import type { Webapp } from "./list.tsx";
+import { LinkButton } from "../../components/button.tsx";
+import { RelativeTime } from "../../components/time.tsx";
+import { FavoriteButton } from "./favorite.tsx";
+import type { Listed } from "./list.tsx";
+import { VisibilityBadge } from "./visibility-badge.tsx";
+import { pageOf } from "./webapp.ts";
 
-function Access({ webapp }: { webapp: Webapp }) {
-  const scopes = SCOPES.filter((scope) => webapp.allowedOperations.includes(scope));
-  // A public webapp has no API, whatever its scopes.
-  if (webapp.isPublic || scopes.length === 0) return <p class="access muted">No access to workspace data</p>;
-  return (
-    <details class="access">
-      <summary>What it can do as you</summary>
-      <ul>
-        {scopes.map((scope) => (
-          <li key={scope}>{SCOPE_DESCRIPTIONS[scope]}</li>
-        ))}
-      </ul>
-    </details>
-  );
-}
-
-export function WebappCard({ webapp }: { webapp: Webapp }) {
+export function WebappCard({ webapp, onChanged }: { webapp: Listed; onChanged(): void }) {
   const { name, description, icon, url, isPublic, updatedAt } = webapp;
   return (
     <li class="card webapp">
@@ -28,17 +15,23 @@ export function WebappCard({ webapp }: { webapp: Webapp }) {
         <Avatar name={name} image={icon} />
         <div>
           <h3>
-            <a href={url}>{name}</a>
+            <a href={pageOf(webapp)}>{name}</a>
           </h3>
-          <p class="host muted">{new URL(url).host}</p>
+          <small class="host clipped">{new URL(url).host}</small>
         </div>
-        {description && <p class="description">{description}</p>}
+        <FavoriteButton webapp={webapp} onChanged={onChanged} />
+        {description && <p class="description muted">{description}</p>}
       </div>
-      <p class="spread">
-        {isPublic ? <Badge tone="warning">Public</Badge> : <Badge>Private</Badge>}
-        <small>Updated {formatDate(updatedAt)}</small>
-      </p>
-      <Access webapp={webapp} />
+      <div class="card-foot">
+        <VisibilityBadge isPublic={isPublic} />
+        <small class="clipped">
+          <span class="unseen">Updated </span>
+          <RelativeTime at={updatedAt} />
+        </small>
+        <LinkButton isSmall icon={ExternalLink} href={url} label={`Open ${name}`} inNewTab>
+          Open
+        </LinkButton>
+      </div>
     </li>
   );
 }

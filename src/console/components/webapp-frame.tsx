@@ -1,0 +1,87 @@
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import type { FrameSignedIn, FrameSignIn } from "../../contracts/gateway.ts";
+import { messageOf } from "../api/hooks.ts";
+import { assertSuccess, request } from "../api/request.ts";
+import { Notice } from "./states.tsx";
+
+const SIGN_IN = /* GraphQL */ `mutation SignInWebappFrame($input: SignInWebappFrameInput!) {
+  signInWebappFrame(input: $input) { success message url }
+}`;
+
+/** All that a page may do in a tab of its own, except to navigate the console. */
+const SANDBOX =
+  "allow-scripts allow-same-origin allow-forms allow-modals allow-downloads allow-popups allow-popups-to-escape-sandbox";
+/** A page that never finishes loading is still shown. */
+const LONGEST_WAIT_MS = 1500;
+
+/** A frame may ask to be signed in to the webapp that it was opened on, and to no other. */
+function signInAsked({ data, origin }: MessageEvent, src: string): FrameSignIn | undefined {
+  if (data?.type !== "veranda:sign-in" || typeof data.next !== "string" || typeof data.state !== "string") return;
+  return origin === new URL(src).origin && URL.parse(data.next)?.origin === origin ? data : undefined;
+}
+
+interface FrameProps {
+  src: string;
+  title: string;
+  isWaiting: boolean;
+  onReady(): void;
+  onProblem(problem: string): void;
+}
+
+function Frame({ src, title, isWaiting, onReady, onProblem }: FrameProps) {
+  const frame = useRef<HTMLIFrameElement>(null);
+  useLayoutEffect(() => {
+    async function answer(event: MessageEvent) {
+      const inside = frame.current?.contentWindow;
+      const asked = inside && event.source === inside && signInAsked(event, src);
+      if (!asked) return;
+      const { signInWebappFrame: result } = await request(SIGN_IN, { input: { next: asked.next, state: asked.state } });
+      assertSuccess(result);
+      if (result.url)
+        inside.postMessage({ type: "veranda:signed-in", url: result.url } satisfies FrameSignedIn, event.origin);
+    }
+    const listen = (event: MessageEvent) => void answer(event).catch((error) => onProblem(messageOf(error)));
+    const timer = setTimeout(onReady, LONGEST_WAIT_MS);
+    addEventListener("message", listen);
+    return () => {
+      clearTimeout(timer);
+      removeEventListener("message", listen);
+    };
+  }, []);
+
+  return (
+    <iframe
+      ref={frame}
+      sandbox={SANDBOX}
+      allow="clipboard-write; fullscreen"
+      src={src}
+      title={isWaiting ? "Loading" : title}
+      class={isWaiting ? "waiting" : undefined}
+      onLoad={onReady}
+    />
+  );
+}
+
+/** Shows a webapp, a draft or a version, and signs it in. It loads again when `revision` changes. */
+export function WebappFrame({ src, title, revision }: { src: string; title: string; revision?: string | number }) {
+  const wanted = { src, key: `${revision} ${src}` };
+  const [shown, setShown] = useState(wanted);
+  const [problem, setProblem] = useState<{ key: string; text: string }>();
+  // The old page stays until the new one has loaded, so that a save does not flash.
+  const frames = shown.key === wanted.key ? [shown] : [shown, wanted];
+  return (
+    <div class="webapp-frame">
+      {frames.map((frame) => (
+        <Frame
+          key={frame.key}
+          src={frame.src}
+          title={title}
+          isWaiting={frame !== shown}
+          onReady={() => setShown((current) => (current.key === frame.key || frame === shown ? current : frame))}
+          onProblem={(text) => setProblem({ key: frame.key, text })}
+        />
+      ))}
+      {problem?.key === wanted.key && <Notice tone="problem">The preview could not sign in. {problem.text}</Notice>}
+    </div>
+  );
+}
