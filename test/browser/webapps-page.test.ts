@@ -28,7 +28,10 @@ test("webapps are grouped by workspace, favourites first, and are searched and o
   await expectText(page, "main", "Nothing matches");
   await page.getByRole("searchbox").fill("SANTE");
   await expectText(page, "h3", /^Santé$/);
-  const [tab] = await Promise.all([page.context().waitForEvent("page"), page.getByRole("link", { name: "Open Santé" }).click()]);
+  const [tab] = await Promise.all([
+    page.context().waitForEvent("page"),
+    page.getByRole("link", { name: "Open Santé" }).click(),
+  ]);
   await tab.getByRole("heading", { name: "Inside" }).waitFor();
   await page.getByRole("link", { name: "Santé", exact: true }).click();
   await expectText(page, "main", SCOPE_DESCRIPTIONS.FILES_READ);

@@ -5,10 +5,11 @@ import { Section } from "../../components/layout.tsx";
 import { Badge, Empty, Loaded, Notice } from "../../components/states.tsx";
 import { RelativeTime } from "../../components/time.tsx";
 import { toastFailure } from "../../components/toast.tsx";
-import { GrantButton, isAllowed, type RefusedRequest, useRefusedRequests } from "./refused.tsx";
+import type { Need } from "./needs.ts";
+import { GrantButton, isAllowed, useRefusedRequests } from "./refused.tsx";
 import { setScope, type TabProps } from "./webapp.ts";
 
-function Remedy({ refused, ...props }: TabProps & { refused: RefusedRequest }) {
+function Remedy({ refused, ...props }: TabProps & { refused: Need }) {
   if (refused.scopes.length === 0) return <Badge>Closed to all webapps</Badge>;
   if (isAllowed(props.webapp, refused)) return <Badge tone="success">Allowed now</Badge>;
   return (
@@ -17,6 +18,35 @@ function Remedy({ refused, ...props }: TabProps & { refused: RefusedRequest }) {
         <GrantButton key={scope} {...props} scope={scope} />
       ))}
     </div>
+  );
+}
+
+function NeedRow(props: TabProps & { refused: Need }) {
+  const {
+    fields,
+    scopes: [first, ...others],
+    lastAt,
+    operationName,
+  } = props.refused;
+  const remedy = others.length > 0 ? "Any one of these scopes allows it" : first && SCOPE_DESCRIPTIONS[first];
+  return (
+    <li class="need">
+      <div class="section-head">
+        <hgroup>
+          <h3>{remedy ?? "No scope allows this"}</h3>
+          <p class="muted">
+            <RelativeTime at={lastAt} />
+            {operationName && `, in ${operationName}`}
+          </p>
+        </hgroup>
+        <Remedy {...props} />
+      </div>
+      <p class="row">
+        {fields.map((field) => (
+          <code key={field}>{field}</code>
+        ))}
+      </p>
+    </li>
   );
 }
 
@@ -34,19 +64,7 @@ function RefusedRequests(props: TabProps) {
           ) : (
             <ul class="rows">
               {requests.map((refused) => (
-                <li key={refused.field} class="spread">
-                  <div>
-                    <p>
-                      <code>{refused.field}</code>
-                    </p>
-                    <small>
-                      <RelativeTime at={refused.lastAt} />
-                      {refused.operationName && `, in ${refused.operationName}`}
-                      {refused.scopes.length > 1 && ". Any one of these scopes allows it."}
-                    </small>
-                  </div>
-                  <Remedy {...props} refused={refused} />
-                </li>
+                <NeedRow key={refused.scopes.join()} {...props} refused={refused} />
               ))}
             </ul>
           )

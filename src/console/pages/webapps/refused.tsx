@@ -1,9 +1,10 @@
 import { useEffect } from "preact/hooks";
 import { SCOPE_DESCRIPTIONS, type Scope } from "../../../contracts/scopes.ts";
 import { useLoad } from "../../api/hooks.ts";
-import { type Result, request } from "../../api/request.ts";
+import { request } from "../../api/request.ts";
 import { ActionButton } from "../../components/action-button.tsx";
 import { Notice } from "../../components/states.tsx";
+import { groupRefusals, type Need } from "./needs.ts";
 import { keyOf, pageOf, setScope, type TabProps, type Webapp } from "./webapp.ts";
 
 const REFUSED = /* GraphQL */ `query RefusedRequests($workspace: String!, $slug: String!) {
@@ -12,10 +13,10 @@ const REFUSED = /* GraphQL */ `query RefusedRequests($workspace: String!, $slug:
 /** A refusal commits no event, so there is nothing to subscribe to. Most come just after the preview has loaded. */
 const PAUSES_MS = [1500, 1500, 3000, 5000];
 
-export type RefusedRequest = NonNullable<Result<typeof REFUSED>["webapp"]>["refusedRequests"][number];
-
 export function useRefusedRequests(webapp: Webapp) {
-  const load = useLoad(async () => (await request(REFUSED, keyOf(webapp))).webapp?.refusedRequests ?? []);
+  const load = useLoad(async () =>
+    groupRefusals((await request(REFUSED, keyOf(webapp))).webapp?.refusedRequests ?? []),
+  );
   useEffect(() => {
     let timer: number;
     const wait = (round: number) => {
@@ -30,7 +31,7 @@ export function useRefusedRequests(webapp: Webapp) {
   return load;
 }
 
-export const isAllowed = (webapp: Webapp, { scopes }: RefusedRequest) =>
+export const isAllowed = (webapp: Webapp, { scopes }: Need) =>
   scopes.some((scope) => webapp.allowedOperations.includes(scope));
 
 export function GrantButton({ webapp, reload, scope }: TabProps & { scope: Scope }) {
@@ -49,7 +50,7 @@ export function RefusedNotice({ webapp, reload }: TabProps) {
   return (
     <Notice tone="warning">
       <span>
-        A request for <code>{latest.field}</code> was refused. It needs the right to:{" "}
+        A request for <code>{latest.fields[0]}</code> was refused. It needs the right to:{" "}
         {SCOPE_DESCRIPTIONS[scope].replace(/^./, (letter) => letter.toLowerCase())}.{" "}
         <a class="underlined" href={pageOf(webapp, "access")}>
           See all
