@@ -22,12 +22,15 @@ export function useDrop({ onFiles, enters }: DropProps) {
       event.preventDefault();
       setOver(true);
     },
-    onDragLeave: () => setOver(false),
+    onDragLeave({ currentTarget, relatedTarget }: DragEvent) {
+      if (!(currentTarget as Node).contains(relatedTarget as Node | null)) setOver(false);
+    },
+    // In the capture phase, since a zone inside this one keeps its drop to itself.
+    onDropCapture: () => setOver(false),
     onDrop(event: DragEvent) {
       if (!event.dataTransfer || !holdsFiles(event)) return;
       event.preventDefault();
       event.stopPropagation();
-      setOver(false);
       droppedFiles(event.dataTransfer, enters).then(
         (files) => (files.length > 0 ? onFiles(files) : toast("That folder holds no files.", "problem")),
         toastFailure,

@@ -62,15 +62,33 @@ function Frame({ src, title, isWaiting, onReady, onProblem }: FrameProps) {
   );
 }
 
+/** A frame would swallow files that were dragged across the console, towards a drop zone around it. */
+function useFilesOverConsole(): boolean {
+  const [isDragging, setDragging] = useState(false);
+  useLayoutEffect(() => {
+    let timer: number;
+    function notice() {
+      setDragging(true);
+      clearTimeout(timer);
+      // No event marks the end of a drag from outside, but this one repeats for as long as it lasts.
+      timer = setTimeout(() => setDragging(false), 600);
+    }
+    addEventListener("dragover", notice);
+    return () => removeEventListener("dragover", notice);
+  }, []);
+  return isDragging;
+}
+
 /** Shows a webapp, a draft or a version, and signs it in. It loads again when `revision` changes. */
 export function WebappFrame({ src, title, revision }: { src: string; title: string; revision?: string | number }) {
   const wanted = { src, key: `${revision} ${src}` };
   const [shown, setShown] = useState(wanted);
   const [problem, setProblem] = useState<{ key: string; text: string }>();
+  const isDragging = useFilesOverConsole();
   // The old page stays until the new one has loaded, so that a save does not flash.
   const frames = shown.key === wanted.key ? [shown] : [shown, wanted];
   return (
-    <div class="webapp-frame">
+    <div class="webapp-frame" data-dragging={isDragging}>
       {frames.map((frame) => (
         <Frame
           key={frame.key}

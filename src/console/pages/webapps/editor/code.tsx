@@ -35,6 +35,7 @@ function createBuffer({ path, text: stored }: OpenFile, onChange: (path: string,
   const extensions = [
     basicSetup,
     codeTheme,
+    EditorView.lineWrapping,
     keymap.of([indentWithTab]),
     LANGUAGES.find(([pattern]) => pattern.test(path))?.[1]() ?? [],
     format.endings === "mixed" ? EditorState.lineSeparator.of("\n") : [],
