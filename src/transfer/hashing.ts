@@ -3,6 +3,7 @@ import { bytesToHex } from "@noble/hashes/utils.js";
 import { type Bytes, chunksOf, type SourceFile } from "./source-file.ts";
 
 const CHUNK_BYTES = 4 * 1024 * 1024;
+const BUSY_MS = 50;
 
 interface Hasher {
   update(bytes: Uint8Array): unknown;
@@ -14,7 +15,17 @@ type Runtime = { process?: { getBuiltinModule?(id: string): { createHash(name: s
 /** Several times faster than JavaScript. Not imported, or no browser bundle could be built. */
 const native = (globalThis as Runtime).process?.getBuiltinModule?.("node:crypto");
 
+let lastBreak = 0;
+
+/** In Node, reading and hashing need never wait, and would hold up Ctrl-C and the progress bar until the end. */
+async function takeBreak(): Promise<void> {
+  if (!native || Date.now() - lastBreak < BUSY_MS) return;
+  await new Promise((resolve) => setTimeout(resolve, 0));
+  lastBreak = Date.now();
+}
+
 export async function hashBytes(bytes: Bytes): Promise<string> {
+  await takeBreak();
   if (native) {
     const hasher = native.createHash("sha256");
     hasher.update(bytes);
@@ -33,6 +44,7 @@ export async function hashFile(
     signal?.throwIfAborted();
     onBytes?.(chunk.length);
     if (chunk.length === file.size) return hashBytes(chunk);
+    await takeBreak();
     hasher ??= native?.createHash("sha256") ?? sha256.create();
     hasher.update(chunk);
   }

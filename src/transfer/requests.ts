@@ -22,7 +22,11 @@ function refusal({ status, text }: HttpReply): TransferError {
     const [{ message, extensions }] = JSON.parse(text).errors;
     return new TransferError(extensions.code, message, { status });
   } catch {
-    return new TransferError("UNREACHABLE", `The server answered ${status}. Try again later.`, { status });
+    return new TransferError(
+      "UNREACHABLE",
+      `The answer (HTTP ${status}) did not come from Veranda's API. Try again later.`,
+      { status },
+    );
   }
 }
 
@@ -34,7 +38,7 @@ function unreachable(cause: unknown): TransferError {
 /** Sends a request that is safe to repeat: again after a lost connection, a 429 or a 5xx. Returns the answer's text. */
 export async function sendPatiently(
   connection: Pick<Connection, "send">,
-  request: Omit<HttpRequest, "onSent">,
+  { expecting, ...request }: Omit<HttpRequest, "onSent"> & { expecting: number },
   addBytes?: (count: number) => void,
 ): Promise<string> {
   const { signal, body } = request;
@@ -48,7 +52,8 @@ export async function sendPatiently(
     const reply = await connection.send({ ...request, onSent }).catch(unreachable);
     signal?.throwIfAborted();
     const isLost = reply instanceof TransferError;
-    if (!isLost && reply.status < 300) {
+    // Not any 2xx: a proxy's sign-in page is one too.
+    if (!isLost && reply.status === expecting) {
       onSent(body.length);
       return reply.text;
     }

@@ -35,25 +35,26 @@ async function listParts(file: SourceFile, signal?: AbortSignal): Promise<PartLi
 
 async function sendMissingParts(file: SourceFile, list: PartList, url: string, sending: Sending): Promise<void> {
   const { connection, signal, addBytes } = sending;
-  const post = (to: string, text: string): Promise<string> => {
+  const post = (to: string, text: string, expecting: number): Promise<string> => {
     const headers = { "content-type": "application/json" };
-    return sendPatiently(connection, {
-      method: "POST",
-      url: to,
-      headers,
-      body: new TextEncoder().encode(text),
-      signal,
-    });
+    const body = new TextEncoder().encode(text);
+    return sendPatiently(connection, { method: "POST", url: to, headers, body, signal, expecting });
   };
-  const { upload, missing }: StartedUpload = JSON.parse(await post(url, JSON.stringify(list)));
+  const { upload, missing }: StartedUpload = JSON.parse(await post(url, JSON.stringify(list), 202));
   const startOf = (part: number): number => (part - 1) * PART_BYTES;
   addBytes(missing.reduce((had, part) => had - Math.min(PART_BYTES, file.size - startOf(part)), file.size));
   await inParallel(missing, PARALLEL_PARTS, signal, async (part, signal) => {
     const body = await readRange(file, startOf(part), PART_BYTES);
     const to = `${url}?upload=${upload}&part=${part}`;
-    await sendPatiently(connection, { method: "PUT", url: to, headers: {}, body, signal }, addBytes);
+    await sendPatiently(connection, { method: "PUT", url: to, headers: {}, body, signal, expecting: 204 }, addBytes);
   });
-  await post(`${url}?upload=${upload}`, "");
+  await post(`${url}?upload=${upload}`, "", 201);
+}
+
+/** A browser shows a refusal that comes before the whole part is sent, such as of an expired URL, as a lost connection. */
+function mayMend(error: unknown): boolean {
+  if (!(error instanceof TransferError)) return false;
+  return error.status ? error.status === 403 || error.status === START_AGAIN : error.code === "UNREACHABLE";
 }
 
 async function sendInParts(file: SourceFile, first: Destination, sending: Sending): Promise<void> {
@@ -70,10 +71,9 @@ async function sendInParts(file: SourceFile, first: Destination, sending: Sendin
     try {
       return await sendMissingParts(file, list, url, { ...sending, addBytes });
     } catch (error) {
-      const mayMend = error instanceof TransferError && (error.status === 403 || error.status === START_AGAIN);
       restarts = counted > furthest ? 0 : restarts + 1;
       furthest = Math.max(furthest, counted);
-      if (!mayMend || restarts === RESTARTS) throw error;
+      if (!mayMend(error) || restarts === RESTARTS) throw error;
     }
     addBytes(-counted);
     ({ url } = await sending.locate());
@@ -86,5 +86,5 @@ export async function sendFile(file: SourceFile, sending: Sending): Promise<void
   const destination = await sending.locate();
   if (file.size > PART_BYTES) return sendInParts(file, destination, sending);
   const body = await readRange(file, 0, file.size);
-  await sendPatiently(connection, { method: "PUT", ...destination, body, signal }, addBytes);
+  await sendPatiently(connection, { method: "PUT", ...destination, body, signal, expecting: 201 }, addBytes);
 }

@@ -8,7 +8,14 @@ import { startPhase, type TransferOptions } from "./progress.ts";
 import { PART_BYTES, sendFile } from "./sending.ts";
 import type { SourceFile } from "./source-file.ts";
 
-const PARALLEL_FILES = 8;
+const PARALLEL_HASHES = 8;
+const SMALL_BYTES = 1024 * 1024;
+/** Small files wait on round trips, so many go at once. No lane holds over 32 MiB: a large file sends four parts. */
+const LANES = [
+  { over: -1, upTo: SMALL_BYTES, width: 24 },
+  { over: SMALL_BYTES, upTo: PART_BYTES, width: 4 },
+  { over: PART_BYTES, upTo: LIMITS.fileBytes, width: 1 },
+];
 /** For the mutation's text and its other inputs. */
 const QUERY_ALLOWANCE = 64 * 1024;
 
@@ -46,7 +53,7 @@ export async function planUpload(
   checkSizes(files);
   const meter = startPhase("hashing", files, options);
   const hashed = files.map((file) => ({ ...file, sha256: "" }));
-  await inParallel(hashed, PARALLEL_FILES, options.signal, async (file, signal) => {
+  await inParallel(hashed, PARALLEL_HASHES, options.signal, async (file, signal) => {
     file.sha256 = await hashFile(file, { signal, onBytes: meter.addBytes });
     meter.addFile();
   });
@@ -86,10 +93,9 @@ export async function uploadSite(
     await sendFile(file, { connection, locate, signal, addBytes }).catch(blame(file.path));
     addFile();
   };
-  // A large file's parts go in parallel, so those files go one at a time, and memory stays flat.
-  const small = plan.missing.filter((file) => file.size <= PART_BYTES);
-  const large = plan.missing.filter((file) => file.size > PART_BYTES);
-  await inParallel(small, PARALLEL_FILES, options.signal, send);
-  await inParallel(large, 1, options.signal, send);
+  for (const { over, upTo, width } of LANES) {
+    const sized = plan.missing.filter(({ size }) => size > over && size <= upTo);
+    await inParallel(sized, width, options.signal, send);
+  }
   return plan;
 }

@@ -51,7 +51,7 @@ export async function receiveUpload(services: Services, request: Request, receiv
     const list = await readPartList(request);
     await check(services, receiver);
     const upload = await openUpload(services, target, list, receiver.newKey);
-    return Response.json({ upload: upload.id, missing: missingParts(upload) } satisfies StartedUpload);
+    return Response.json({ upload: upload.id, missing: missingParts(upload) } satisfies StartedUpload, { status: 202 });
   }
 
   const upload = await findUpload(services, target, id ?? "");
