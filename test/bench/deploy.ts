@@ -28,7 +28,12 @@ async function newSite(stack: Stack, folder: string, size: number) {
     "mutation ($slug: String!) { generateWorkspaceToken(input: { slug: $slug }) { token } }",
     { slug },
   );
-  const env = { ...process.env, VERANDA_URL: stack.consoleUrl(), VERANDA_TOKEN: generateWorkspaceToken.token };
+  const env = {
+    ...process.env,
+    VERANDA_URL: stack.consoleUrl(),
+    VERANDA_TOKEN: generateWorkspaceToken.token,
+    VERANDA_CONFIG_DIR: `${folder}-config`,
+  };
   const args = [join(PROJECT_ROOT, "src/cli/launcher/veranda.js"), "deploy", folder, "--name", "Site", "--public"];
 
   async function deploy() {

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
-import { deployer } from "../cli/deployer.ts";
+import { deployer } from "../cli/machine.ts";
 import { temporaryFolder } from "../support/folders.ts";
 import { consoleUrl, publish, request } from "../support/index.ts";
 import { veranda } from "../support/veranda-process.ts";
