@@ -1,9 +1,9 @@
 import { routingWarnings } from "../../contracts/routing/warnings.ts";
 import { planUpload, type SourceFile, type UploadPlan, uploadSite } from "../../transfer/index.ts";
-import { CliError, errorMessage } from "../errors.ts";
+import { CliError, errorMessage, usageError } from "../errors.ts";
 import type { Invocation } from "../invocation.ts";
 import { historyOf } from "../project/history.ts";
-import { findPlace } from "../project/place.ts";
+import { findPlace, hasBuildScript } from "../project/place.ts";
 import { rememberTarget } from "../project/remember.ts";
 import { checkScopes, scopeWarnings } from "../scopes/check.ts";
 import { scanSite } from "../scopes/scan.ts";
@@ -95,6 +95,12 @@ async function publish({ run, target, plan, settings }: Deployment) {
 export async function deploy(run: Invocation<DeployFlags>, source?: string) {
   const { shell, out, flags } = run;
   const place = await findPlace(shell.cwd, source);
+  // Vite's sources have an index.html too.
+  if (source === undefined && !place.settings.folder && (await hasBuildScript(place.source))) {
+    throw usageError(
+      'This project has a build. Name its output once, as in "veranda deploy dist", or "." for the sources.',
+    );
+  }
   const { files, leftOut } = await readSource(place.source);
   const target = await findTarget(run, place);
   requireStatic(target);

@@ -16,7 +16,7 @@ type Run = Invocation<{ scope?: Scope[]; save?: true }>;
 async function create(run: Run, { api, workspaceSlug, name, place }: Target): Promise<Webapp> {
   const { description, singlePage, scopes } = place.settings;
   const settings = { description, singlePage, allowedOperations: run.flags.scope ?? scopes };
-  const input = { workspaceSlug, name, ...settings, source: { static: [] } };
+  const input = { workspaceSlug, name, ...settings, source: { unpublished: true } };
   succeeded((await api.request(CREATE, { input })).createWebapp);
   run.out.say(`Created "${name}" in the workspace ${workspaceSlug}, unpublished until you run "veranda deploy".`);
   return given((await findTarget(run, place)).webapp);

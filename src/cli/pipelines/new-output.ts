@@ -1,4 +1,6 @@
 const ANCHOR_LENGTH = 2000;
+/** A shorter one, such as a line break, is chance. */
+const SHORTEST_OVERLAP = 16;
 
 /**
  * What is new in a run's output, given what was printed of it. While the run lasts, the server shows only a window
@@ -9,7 +11,7 @@ export function newOutput(printed: string, shown: string): string {
   const anchor = printed.slice(-ANCHOR_LENGTH);
   const found = shown.lastIndexOf(anchor);
   if (found !== -1) return shown.slice(found + anchor.length);
-  for (let length = Math.min(anchor.length, shown.length); length > 0; length--) {
+  for (let length = Math.min(anchor.length, shown.length); length >= SHORTEST_OVERLAP; length--) {
     if (anchor.endsWith(shown.slice(0, length))) return shown.slice(length);
   }
   return `\n[…]\n${shown}`;

@@ -17,12 +17,16 @@ export interface Place extends Project {
 
 const readPackage = (folder: string) => readJsonIfPresent(join(folder, "package.json")).catch(() => undefined);
 
+export async function hasBuildScript(folder: string): Promise<boolean> {
+  const scripts = (await readPackage(folder))?.scripts;
+  return isRecord(scripts) && Boolean(scripts.build);
+}
+
 /** A build tool empties its output folder, so that folder's veranda.json goes with the sources. */
 async function homeFor(source: string): Promise<string> {
   const above = upwardsFrom(source);
   const packageRoot = above.find((folder) => existsSync(join(folder, "package.json")));
-  const scripts = packageRoot && (await readPackage(packageRoot))?.scripts;
-  if (packageRoot && isRecord(scripts) && scripts.build) return packageRoot;
+  if (packageRoot && (await hasBuildScript(packageRoot))) return packageRoot;
   return above.find((folder) => !BUILD_OUTPUT.test(basename(folder))) ?? source;
 }
 

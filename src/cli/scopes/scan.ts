@@ -16,7 +16,7 @@ const MAY_HOLD_DOCUMENT =
 const CACHE = "operations-1";
 const CacheSchema = v.record(v.string(), v.array(v.string()));
 
-async function scanFile(file: SourceFile): Promise<string[]> {
+export async function scanFile(file: SourceFile): Promise<string[]> {
   const bytes = await file.read(0, file.size);
   const text = new TextDecoder(byteOrderMark(bytes)).decode(bytes);
   if (!MAY_HOLD_DOCUMENT.test(text)) return [];

@@ -5,6 +5,8 @@ export const HOLE = "\u{E000}";
 
 const ESCAPE = /\\(?:u\{([\da-f]{1,5})\}|u([\da-f]{4})|x([\da-f]{2})|\r?\n|(.))/gis;
 const BLANKS = new Set(["WhiteSpace", "LineTerminatorSequence", "SingleLineComment", "MultiLineComment"]);
+/** The punctuation that a sum of strings goes on through. */
+const JOINTS = new Set(["+", ".", "?."]);
 
 function unescaped(raw: string): string {
   return raw.replace(ESCAPE, (_, long?: string, unit?: string, byte?: string, letter = "") => {
@@ -14,34 +16,52 @@ function unescaped(raw: string): string {
   });
 }
 
-/** Every string and template of a script. Literals that are joined by `+` count as one. */
+/** The inside of a pair of brackets, or of a template's `${}`. */
+interface Level {
+  /** The string that is being put together here. The arguments of `.concat()` share that of the level above. */
+  sum: { text?: string };
+  isConcat?: boolean;
+}
+
+/** Every string of a script. The parts of a template, a sum or a `concat`, as compilers write templates, count as one. */
 export function stringsIn(script: string): string[] {
   const strings: string[] = [];
-  const templates: { text: string; joins?: number }[] = [];
-  /** The index of the string just before, and of the one that a literal here would be added to. */
-  let previous: number | undefined;
-  let joins: number | undefined;
-  const add = (text: string, to: number | undefined): number => {
-    if (to === undefined) return strings.push(text) - 1;
-    strings[to] += text;
-    return to;
+  const outer: Level[] = [];
+  let level: Level = { sum: {} };
+  let before = "";
+  const add = (text: string) => (level.sum.text = (level.sum.text ?? "") + text);
+  const end = () => {
+    if (level.isConcat) return;
+    if (level.sum.text !== undefined) strings.push(level.sum.text);
+    level.sum = {};
+  };
+  const enter = (isConcat = false) => {
+    outer.push(level);
+    level = { sum: isConcat ? level.sum : {}, isConcat };
+  };
+  const leave = () => {
+    end();
+    level = outer.pop() ?? level;
   };
 
   for (const { type, value } of jsTokens(script)) {
     if (BLANKS.has(type)) continue;
-    let added: number | undefined;
-    const template = templates.at(-1);
-    if (type === "StringLiteral" || type === "NoSubstitutionTemplate")
-      added = add(unescaped(value.slice(1, -1)), joins);
-    else if (type === "TemplateHead") templates.push({ text: unescaped(value.slice(1, -2)), joins });
-    else if (type === "TemplateMiddle" && template) template.text += HOLE + unescaped(value.slice(1, -2));
-    else if (type === "TemplateTail" && template) {
-      templates.pop();
-      added = add(template.text + HOLE + unescaped(value.slice(1, -1)), template.joins);
-    } else if (type === "IdentifierName" && joins !== undefined) added = add(HOLE, joins);
-    else if (previous !== undefined && strings[previous]?.endsWith(HOLE) && /^[.\w$]+$/.test(value)) added = previous;
-    joins = value === "+" ? previous : undefined;
-    previous = added;
+    const isOperand = before === "+" || (level.isConcat && (before === "," || before === "("));
+    if (type === "StringLiteral" || type === "NoSubstitutionTemplate" || type.startsWith("Template")) {
+      if (value.startsWith("}")) leave();
+      else if (!isOperand) end();
+      const opensHole = type === "TemplateHead" || type === "TemplateMiddle";
+      add(opensHole ? unescaped(value.slice(1, -2)) + HOLE : unescaped(value.slice(1, -1)));
+      if (opensHole) enter();
+    } else if (value === ")" || value === "]" || value === "}") leave();
+    else {
+      if (isOperand && level.sum.text !== undefined) add(HOLE);
+      if (value === "(" || value === "[" || value === "{") enter(before === "concat" && level.sum.text !== undefined);
+      else if (type === "Punctuator" && !JOINTS.has(value)) end();
+    }
+    before = value;
   }
+  while (outer.length > 0) leave();
+  end();
   return strings;
 }
