@@ -2,6 +2,7 @@ import { chmodSync, globSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { createServer } from "vite";
 import { expect, onTestFinished, test } from "vitest";
+import { PROJECT_ROOT } from "../../src/cli/project.ts";
 import { mutate } from "../people/operations.ts";
 import { expectAccessible, expectText, submitSignIn, useBrowser, watchPolicy } from "../support/browser.ts";
 import { temporaryFolder, writeFiles } from "../support/folders.ts";
@@ -60,6 +61,7 @@ show("who", me.user.email + " in " + OPENHEXA.workspaceSlug);
 subscribe("subscription { fileChanged { key } }", {}, {
   next: ({ fileChanged }) => show("news", fileChanged.key),
   status: (status) => show("news", status),
+  error: () => {},
 });
 query("{ pipelines { totalItems } }").catch((error) => show("refusal", error.message));`;
 const pageOf = (title: string) => `<!doctype html><link rel="stylesheet" href="/style.css"><h1>${title}</h1>
@@ -103,7 +105,7 @@ test("dev serves a folder with live reload and the gated API, until its login en
   expectFailure(await here.run("whoami"), 3, /not logged in/);
   dev.interrupt();
   expect(await dev.ended).toMatchObject({ code: 0 });
-}, 90_000);
+});
 
 test("dev stands in front of Vite, whose hot reloading goes through it", async () => {
   const { workspace, cli } = await deployer();
@@ -113,9 +115,12 @@ test("dev stands in front of Vite, whose hot reloading goes through it", async (
     "app.js": SCRIPT,
     "style.css": "h1 { color: red }",
   });
+  // The plugin is the manual's.
+  const [, config] = /```js\n(.*?)```/s.exec(read(PROJECT_ROOT, "docs/cli.md"));
+  writeFiles(root, { "vite.config.mjs": config });
   const vite = await createServer({
     root,
-    configFile: false,
+    configLoader: "native",
     logLevel: "silent",
     server: { host: "127.0.0.1", port: 0 },
   });
