@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { SCOPE_DESCRIPTIONS, SCOPES } from "../contracts/scopes.ts";
 import { Refusal } from "../core/errors.ts";
 
-export function described<Value>(schema: v.GenericSchema<Value>, text: string): v.GenericSchema<Value> {
+export function described<Schema extends v.GenericSchema>(schema: Schema, text: string) {
   return v.pipe(schema, v.description(text));
 }
 

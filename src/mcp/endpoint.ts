@@ -5,8 +5,18 @@ import type { Services } from "../core/services.ts";
 import { consoleCaller } from "../features/identity/authenticate.ts";
 import { serveMcp } from "./server.ts";
 
+const LOOPBACK_ORIGIN = /^http:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/;
+
+/** An Origin that equals the request's own host is not enough: after DNS rebinding, a stranger's page has one. */
+function checkOrigin({ config }: Services, { headers }: Request): void {
+  const origin = headers.get("origin");
+  if (origin === null || origin === config.hosts.consoleOrigin || LOOPBACK_ORIGIN.test(origin)) return;
+  throw new Refusal("PERMISSION_DENIED", "Origin not allowed. Connect from an MCP client, not from a web page.");
+}
+
 /** Answers `/mcp`. The token is checked once the body is in, as for GraphQL. */
 export async function answerMcp(services: Services, request: Request): Promise<Response> {
+  checkOrigin(services, request);
   const body = await readBody(request, 'Send the files in several calls, or with "veranda deploy".');
   const headers = new Headers(request.headers);
   headers.delete("cookie");

@@ -66,8 +66,9 @@ run. "problems" lists syntax errors and unknown fields, "refused" the fields tha
 "missingScopes" what to add to allowed_operations. A refused field with no scopes is closed to every webapp.`,
   input: {
     query: described(v.string(), "One operation, or several with names."),
-    allowed_operations: v.nullish(
-      described(scopes, "The webapp's scopes. Leave it out to learn all that the query needs."),
+    allowed_operations: described(
+      v.nullish(scopes),
+      "The webapp's scopes. Leave it out to learn all that the query needs.",
     ),
   },
   run: async (_, args) => ({ ...checkOperations(schema, [args.query], args.allowed_operations ?? [])[0] }),

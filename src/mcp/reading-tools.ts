@@ -86,8 +86,8 @@ const getFile = defineTool({
   input: {
     ...address,
     path: described(v.string(), "Such as index.html."),
-    start_line: v.nullish(described(integer, "Lines count from 1.")),
-    end_line: v.nullish(described(integer, "Included.")),
+    start_line: described(v.nullish(integer), "Lines count from 1."),
+    end_line: described(v.nullish(integer), "Included."),
   },
   run: (ctx, args) =>
     ask(

@@ -26,7 +26,9 @@ export function defineTool<Shape extends v.ObjectEntries>({
   input: Shape;
   run(ctx: Context, args: v.InferOutput<v.ObjectSchema<Shape, undefined>>): Promise<object>;
 }): Tool {
-  return { ...tool, inputSchema: v.strictObject(input) };
+  const explain = ({ expected }: v.StrictObjectIssue): string =>
+    expected === "never" ? `There is no such argument. Use: ${Object.keys(input).join(", ")}` : "It is required";
+  return { ...tool, inputSchema: v.strictObject(input, explain) };
 }
 
 /**

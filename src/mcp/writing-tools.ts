@@ -31,8 +31,9 @@ const create = defineTool({
     name: described(v.string(), "Shown to people, and unique in the workspace."),
     files_json: filesJson,
     description: v.optional(v.string()),
-    allowed_operations: v.nullish(
-      described(scopes, `The fewest scopes that the pages need; none by default. ${SCOPE_LIST}`),
+    allowed_operations: described(
+      v.nullish(scopes),
+      `The fewest scopes that the pages need; none by default. ${SCOPE_LIST}`,
     ),
     single_page: singlePage,
   },
@@ -69,8 +70,9 @@ how to write a page. No tool makes a webapp public: a person does that in the co
     ),
     name: v.optional(v.string()),
     description: v.optional(v.string()),
-    allowed_operations: v.nullish(
-      described(scopes, "Replaces all its scopes. Leave it out to keep them; [] revokes them."),
+    allowed_operations: described(
+      v.nullish(scopes),
+      "Replaces all its scopes. Leave it out to keep them; [] revokes them.",
     ),
     single_page: singlePage,
     message: v.optional(described(v.string(), "What changed, for the version history.")),

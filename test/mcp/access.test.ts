@@ -70,6 +70,9 @@ test("only a live bearer token from no other origin gets in", async () => {
   expect(await ping({ authorization })).toEqual([200, undefined]);
   expect(await ping({ authorization }, "GET")).toEqual([405, undefined]);
   expect(await ping({ authorization, origin: new URL(webapp.url).origin })).toEqual([403, undefined]);
+  expect(
+    await ping({ authorization, host: "localhost.example.com", origin: "http://localhost.example.com" }),
+  ).not.toContain(200);
   await mutate(ws.editor, "revokeWorkspaceToken", { id });
   const run = { authorization: `Bearer ${(await runningIn(ws)).token}` };
   for (const headers of [{}, { cookie: ws.admin.cookie, origin: consoleUrl() }, run, { authorization }]) {
