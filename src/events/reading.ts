@@ -8,7 +8,7 @@ import { type Event, INSTALLATION } from "./types.ts";
 
 export interface Reading {
   events: Event[];
-  /** Rises whenever a session ends anywhere. */
+  /** Rises with each of the installation's own events, such as a session's end or a change of its admins. */
   sessionMark: number;
 }
 

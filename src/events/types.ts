@@ -49,6 +49,7 @@ export interface EventData {
   TOKEN_REVOKED: Token;
   /** `workspaceIds` are those whose hubs may hold the user's sockets. */
   SESSION_ENDED: { userId: string; workspaceIds: string[] };
+  USER_UPDATED: { userId: string; email: string; isInstallationAdmin: boolean; workspaceIds: string[] };
   WEBAPP_CREATED: Webapp & { versionId: string | null };
   WEBAPP_UPDATED: Webapp;
   WEBAPP_PUBLISHED: Webapp & { versionId: string };

@@ -16,6 +16,8 @@ import datasetTypes from "../features/datasets/schema.graphql";
 import { fileChanged } from "../features/files/feeds.ts";
 import { resolvers as files } from "../features/files/resolvers.ts";
 import fileTypes from "../features/files/schema.graphql";
+import { resolvers as accounts } from "../features/identity/admin/resolvers.ts";
+import accountTypes from "../features/identity/admin/schema.graphql";
 import { resolvers as identity } from "../features/identity/resolvers.ts";
 import identityTypes from "../features/identity/schema.graphql";
 import { resolvers as nodes } from "../features/nodes/resolvers.ts";
@@ -59,6 +61,7 @@ const shared: Resolvers = {
 const features: [typeDefs: string, resolvers: Resolvers][] = [
   [sharedTypes, shared],
   [identityTypes, identity],
+  [accountTypes, accounts],
   [workspaceTypes, workspaces],
   [webappTypes, webapps],
   [draftTypes, drafts],

@@ -23,6 +23,7 @@ const MODELS = {
   Me: "./caller.ts#Caller",
   Session: "../features/identity/tables.ts#Session",
   User: "../features/identity/tables.ts#User",
+  UserAccount: "../features/identity/tables.ts#User",
 
   Pipeline: "../features/pipelines/tables.ts#Pipeline",
   PipelineRun: "../features/pipelines/tables.ts#PipelineRun",

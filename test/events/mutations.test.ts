@@ -134,6 +134,20 @@ test("sessions", async () => {
   await checker(INSTALLATION, loner.id)("logout", logout(loner), alone);
 });
 
+test("installation admins", async () => {
+  const [root, { id: userId, email }] = await Promise.all([admin(), createUser()]);
+  const set = (isInstallationAdmin, expected) =>
+    checker(INSTALLATION, root.id)(
+      "setInstallationAdmin",
+      () => mutate(root, "setInstallationAdmin", { userId, isInstallationAdmin }),
+      expected,
+    );
+  const updated = (data) => [["USER_UPDATED", { userId, email, ...data }, ["isInstallationAdmin"]]];
+  await set(true, updated({ isInstallationAdmin: true, workspaceIds: [] }));
+  await set(true, []);
+  await set(false, updated({ isInstallationAdmin: false, workspaceIds: expect.any(Array) }));
+});
+
 test("webapps", async () => {
   const { id, slug: workspaceSlug, admin: owner } = await createWorkspace();
   const commits = checker(id, owner.id);

@@ -1,0 +1,35 @@
+export interface DecodedText {
+  text: string;
+  /** The file is not Unicode, and nothing in it names its code page. */
+  isGuess: boolean;
+}
+
+function unicodeOf(bytes: Uint8Array): string | undefined {
+  const start = bytes.subarray(0, 3).join();
+  if (start.startsWith("255,254")) return "utf-16le";
+  if (start.startsWith("254,255")) return "utf-16be";
+  if (start === "239,187,191") return "utf-8";
+  const head = bytes.subarray(0, 512);
+  const isZeroAt = (parity: number) =>
+    head.filter((byte, at) => at % 2 === parity && byte === 0).length > head.length / 4;
+  if (isZeroAt(1)) return "utf-16le";
+  return isZeroAt(0) ? "utf-16be" : undefined;
+}
+
+/**
+ * Undefined if the bytes are not text.
+ *
+ * @param isCut The file goes on, so its last character may be incomplete.
+ * @param codePage For a file that turns out not to be Unicode.
+ */
+export function decodeText(bytes: Uint8Array, isCut: boolean, codePage = "windows-1252"): DecodedText | undefined {
+  const marked = unicodeOf(bytes);
+  let decoded: DecodedText;
+  try {
+    const text = new TextDecoder(marked ?? "utf-8", { fatal: !marked }).decode(bytes, { stream: isCut });
+    decoded = { text, isGuess: false };
+  } catch {
+    decoded = { text: new TextDecoder(codePage).decode(bytes, { stream: isCut }), isGuess: true };
+  }
+  return decoded.text.includes("\0") ? undefined : decoded;
+}

@@ -1,0 +1,25 @@
+import type { AppDeploymentState, AppState } from "../../../api/operations.generated.ts";
+import { Badge, type Tone } from "../../../components/states.tsx";
+
+const STATES: Record<AppDeploymentState, [name: string, tone?: Tone]> = {
+  pending: ["Pending", "warning"],
+  pulling: ["Pulling", "info"],
+  creating: ["Starting", "info"],
+  running: ["Running", "success"],
+  restarting: ["Restarting", "warning"],
+  failed: ["Failed", "problem"],
+  stopped: ["Stopped"],
+};
+
+export function DeploymentBadge({ state }: { state: AppDeploymentState }) {
+  const [name, tone] = STATES[state];
+  return <Badge tone={tone}>{name}</Badge>;
+}
+
+export function AppBadge({ app }: { app: { state: AppState; deployment: { state: AppDeploymentState } | null } }) {
+  return app.state === "INSTALLED" ? (
+    <DeploymentBadge state={app.deployment?.state ?? "pending"} />
+  ) : (
+    <Badge>Not installed</Badge>
+  );
+}
