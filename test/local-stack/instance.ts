@@ -71,7 +71,7 @@ export function processTree(pid: number) {
 /** A copy of the project that a test may change, with this clone's packages and builds. */
 export function copyProject(root = temporaryFolder()): string {
   for (const name of globSync(
-    ["{src,workers,orchestrator-agent,migrations,examples,.wrangler/bundles}", "*.{json,toml}"],
+    ["{src,workers,orchestrator-agent,migrations,examples,docs,.wrangler/bundles}", "*.{json,toml}"],
     {
       cwd: PROJECT_ROOT,
     },
