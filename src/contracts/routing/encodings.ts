@@ -11,10 +11,10 @@ export function bytesAsText(bytes: Uint8Array): string {
   return new TextDecoder("windows-1252").decode(bytes);
 }
 
-/** @param start The file, or its beginning: a character cut off at the end does not count against it. */
-export function isUtf8(start: Uint8Array): boolean {
+/** @param isWhole False for a file's beginning: a character cut off at the end does not count against that. */
+export function isUtf8(bytes: Uint8Array, isWhole = false): boolean {
   try {
-    new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(start, { stream: true });
+    new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes, { stream: !isWhole });
     return true;
   } catch {
     return false;

@@ -111,6 +111,11 @@ test("limits are named, and warnings are bounded", async () => {
   expect(await routingWarnings(...folder({ "_headers.txt": "" }))).toEqual([expect.stringContaining("Rename")]);
 });
 
+test("a windows-1252 file is recognised when its only accent is its last byte", async () => {
+  const { rules } = await loadRules(...folder({ _redirects: Buffer.from("/a /café", "latin1") }));
+  expect(rules.redirects.all[0].to.path).toBe("/café");
+});
+
 test("a file means the same however it was saved", async () => {
   const utf16 = (text) => Buffer.from(text, "utf16le");
   const encodings = [
