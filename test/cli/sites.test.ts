@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { strToU8, zipSync } from "fflate";
 import { expect, test } from "vitest";
@@ -100,4 +101,24 @@ test("a zip from Windows or macOS deploys, and a bad one leaves the live version
   expect(await webapps()).toMatchObject([{ versions: { items: [{}] } }]);
   expect(await (await request(url)).text()).toContain("<h1>Live</h1>");
   expect(await (await request(`${url}css/site.css`)).text()).toBe("a{}");
+});
+
+test("links out of the folder, as Debian's manuals have, are published only when asked for", async () => {
+  const { cli } = await deployer();
+  const share = temporaryFolder({ "html/index.html": "", "js/lib/a.js": "shared", "js/lib/.env": "", ".keys/id": "" });
+  symlinkSync("../js/lib", join(share, "html/lib"));
+  symlinkSync("../.keys/id", join(share, "html/id"));
+  symlinkSync("..", join(share, "html/up"));
+  const here = cli.in(join(share, "html"));
+  expect(await here.json("deploy", "--public")).toMatchObject({
+    fileCount: 1,
+    warnings: [expect.stringContaining("--follow-links")],
+  });
+  const { url, ...followed } = await here.json("deploy", "--follow-links");
+  expect(followed).toMatchObject({
+    fileCount: 2,
+    leftOut: ["id (a link to something left out)", "lib/.env", "up (a link in a loop)"],
+    warnings: [],
+  });
+  await expect.poll(async () => (await request(`${url}lib/a.js`)).text()).toBe("shared");
 });

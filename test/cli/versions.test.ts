@@ -52,6 +52,16 @@ test("a deploy over an edit in the console waits for a pull, which loses no edit
   await machine({ VERANDA_URL: env.VERANDA_URL, VERANDA_TOKEN: env.VERANDA_TOKEN }).in(folder).ok("deploy");
 });
 
+test("a folder that equals the live version replaces nobody's work, whoever published that", async () => {
+  const { here, folder, editInConsole, liveMessage } = await deployed({ "index.html": "1" });
+  await editInConsole({ "index.html": "2" }, [], "Theirs");
+  writeFiles(folder, { "index.html": "2" });
+  expect((await here.ok("deploy")).stdout).toContain("Uploaded 0 of 1 file");
+  expect(await liveMessage()).toBe("Theirs");
+  writeFiles(folder, { "index.html": "3" });
+  await here.ok("deploy");
+});
+
 test("pull makes a folder that deploys back, and writes through no link", async () => {
   const bytes = new Uint8Array([0, 255, 128]);
   const { cli, webapp } = await deployed({ "index.html": "1", "img/a.bin": bytes });
@@ -103,5 +113,12 @@ test("a draft is previewed, published and rolled back", async () => {
   expect((await here.ok("versions", "--json")).stdout).toContain("Right\\u202eto left");
   await here.ok("publish", "--force");
   expect(await liveMessage()).toBe("Late");
+
+  const { draft } = await here.json("deploy", "--draft");
+  await here.ok("deploy", "--draft");
+  await here.ok("discard");
+  expectFailure(await here.run("discard"), 2, /No draft of this folder/);
+  await here.ok("discard", draft.id.slice(0, 8));
+  expect([(await here.json("versions")).drafts, await liveMessage()]).toEqual([[], "Late"]);
   expect(await here.json("open")).toEqual({ url: webapp.url, isOpened: false });
 });

@@ -49,6 +49,7 @@ export function publishingCommands(program: Command, define: Define): void {
     .option("-m, --message <text>", "describe this version")
     .option("--draft", "save a draft with a private preview, and publish nothing")
     .option("--dry-run", "list what would change, and change nothing")
+    .option("--follow-links", "also publish what symbolic links lead to outside the folder")
     .option("--force", "replace a version that was published from elsewhere")
     .option("--save", "make this the target in veranda.json, in place of the one there")
     .option("-s, --scope <scope...>", "what its JavaScript may do (a new webapp: nothing)", addScopes)

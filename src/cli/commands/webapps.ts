@@ -16,6 +16,14 @@ export function webappCommands(program: Command, define: Define): void {
     .option(...DIR);
 
   define(program, {
+    usage: "discard [draft]",
+    summary: "Delete a draft: by default, the last one from this folder",
+    reach: "webapp",
+    examples: ["discard", 'discard 3f2a9c1e --name "Clinic map"'],
+    load: async () => (await import("../webapps/versions.ts")).discard,
+  }).option(...DIR);
+
+  define(program, {
     usage: "versions",
     summary: "List a webapp's drafts and versions",
     reach: "webapp",

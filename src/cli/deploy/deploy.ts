@@ -11,6 +11,7 @@ import { shortId, someOf } from "../terminal.ts";
 import { findTarget, requireStatic, type Target } from "../webapps/find.ts";
 import { compare, hashesOf, manifestOf } from "../webapps/manifest.ts";
 import { publishUploaded, type WebappSettings } from "./publish.ts";
+import { linkWarnings } from "./read-site.ts";
 import { readSource } from "./read-source.ts";
 import { accessSummary, showChanges, showProgress, uploadSummary } from "./report.ts";
 import { type DeployFlags, overridesOf, settingsFor } from "./settings.ts";
@@ -27,6 +28,18 @@ function outdated({ name }: Target): CliError {
   const fix = 'Run "veranda pull" to get those changes, or add --force to replace them.';
   const message = `"${name}" was changed elsewhere since this folder last deployed or pulled it. ${fix}`;
   return new CliError(message, { kind: "conflict", code: "OUTDATED_VERSION" });
+}
+
+/** The version that the deploy may replace, if this folder knows of one. The server checks too, but only after the upload. */
+async function baseOf(run: Invocation, target: Target, files: SourceFile[]): Promise<string | undefined> {
+  const { api, webapp, workspaceSlug, place } = target;
+  const known = webapp && (await historyOf(run, place.source, webapp.id).read()).published;
+  if (!known || known === webapp.publishedVersion) return known;
+  // The same files may have gone up from elsewhere: by CI, as a draft, or in a deploy whose answer was lost.
+  const live = await manifestOf(target, webapp.slug, webapp.publishedVersion);
+  const own = live.size === files.length ? (await planUpload(api.connection, workspaceSlug, files)).files : undefined;
+  if (own?.every(({ path, sha256 }) => live.get(path) === sha256)) return webapp.publishedVersion ?? undefined;
+  throw outdated(target);
 }
 
 function accessAfter({ target: { webapp }, settings }: Deployment) {
@@ -101,21 +114,18 @@ export async function deploy(run: Invocation<DeployFlags>, source?: string) {
       'This project has a build. Name its output once, as in "veranda deploy dist", or "." for the sources.',
     );
   }
-  const { files, leftOut } = await readSource(place.source);
+  const { files, leftOut } = await readSource(place.source, flags);
   const target = await findTarget(run, place);
   requireStatic(target);
-  const { api, webapp, workspaceSlug } = target;
-  const baseVersionId =
-    webapp && !flags.force ? (await historyOf(run, place.source, webapp.id).read()).published : undefined;
-  // The server checks too, but only after the upload.
-  if (baseVersionId && baseVersionId !== webapp?.publishedVersion) throw outdated(target);
+  const { api, workspaceSlug } = target;
+  const baseVersionId = flags.force ? undefined : await baseOf(run, target, files);
   if (leftOut.length > 0) out.say(`Left out: ${someOf(leftOut)}`);
 
   const transfer = flags.dryRun ? planUpload : uploadSite;
   const plan = await transfer(api.connection, workspaceSlug, files, { onProgress: showProgress(out) });
   const deployment = { run, target, files, plan, settings: { ...settingsFor(target, flags), baseVersionId } };
   const [done, review] = await Promise.all([(flags.dryRun ? rehearse : publish)(deployment), reviewScopes(deployment)]);
-  const warnings = [...done.warnings, ...review.warnings];
+  const warnings = [...linkWarnings(leftOut), ...done.warnings, ...review.warnings];
   for (const warning of warnings) out.warn(warning);
   for (const line of done.lines) out.say(line);
   const uploads = { uploaded: plan.missing.map(({ path }) => path), uploadedBytes: plan.missingBytes };

@@ -5,12 +5,12 @@ import { prepareSite, readZip, type SourceFile } from "../../transfer/index.ts";
 import { usageError } from "../errors.ts";
 import { isZipName } from "../project/place.ts";
 import { fileOnDisk } from "./disk-file.ts";
-import { readSite } from "./read-site.ts";
+import { readSite, type WalkOptions } from "./read-site.ts";
 
-async function read(source: string): Promise<{ files: SourceFile[]; leftOut: string[] }> {
+async function read(source: string, options: WalkOptions): Promise<{ files: SourceFile[]; leftOut: string[] }> {
   const stats = await stat(source).catch(() => undefined);
   if (!isZipName(source) || stats?.isDirectory()) {
-    const { files, leftOut } = await readSite(source);
+    const { files, leftOut } = await readSite(source, options);
     return { files: files.map(fileOnDisk), leftOut };
   }
   if (!stats) throw usageError(`There is no file ${source}. Check the path.`);
@@ -21,7 +21,7 @@ async function read(source: string): Promise<{ files: SourceFile[]; leftOut: str
 }
 
 /** The site in a folder or a zip. That veranda.json is left out is no news. */
-export async function readSource(source: string): ReturnType<typeof read> {
-  const { files, leftOut } = await read(source);
+export async function readSource(source: string, options: WalkOptions): ReturnType<typeof read> {
+  const { files, leftOut } = await read(source, options);
   return { files, leftOut: leftOut.filter((path) => path !== SITE_SETTINGS_FILE) };
 }

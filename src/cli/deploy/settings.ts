@@ -14,6 +14,7 @@ export interface DeployFlags {
   message?: string;
   draft?: true;
   dryRun?: true;
+  followLinks?: true;
   force?: true;
   save?: true;
 }

@@ -22,6 +22,9 @@ const ROLL_BACK = /* GraphQL */ `mutation RollBack($input: UpdateWebappInput!) {
 const PUBLISH = /* GraphQL */ `mutation Publish($input: PublishWebappDraftInput!) {
   publishWebappDraft(input: $input) { success errors message webapp { version { id } } }
 }`;
+const DISCARD = /* GraphQL */ `mutation Discard($input: DeleteWebappDraftInput!) {
+  deleteWebappDraft(input: $input) { success errors message }
+}`;
 const SEE_VERSIONS = '"veranda versions" lists them.';
 
 async function readHistory(run: Invocation<{ dir?: string }>, perPage: number) {
@@ -78,13 +81,25 @@ export async function rollback(run: Invocation<{ dir?: string }>, start?: string
   return { versionId: version.id, url: webapp.url };
 }
 
-export async function publish(run: Invocation<{ dir?: string; message?: string; force?: true }>, start?: string) {
+async function chooseDraft(run: Invocation<{ dir?: string }>, start?: string) {
   const { api, webapp, memory, drafts } = await readHistory(run, 1);
   const own = (await memory.read()).draft;
-  // A colleague's draft is never published by default.
+  // A colleague's draft is never taken by default.
   const wanted = start ?? drafts.find(({ id }) => id === own)?.id;
   if (wanted === undefined) throw usageError(`No draft of this folder is waiting. Give a draft's id: ${SEE_VERSIONS}`);
   const draftId = pickById(drafts, wanted, "draft", SEE_VERSIONS).id;
+  return { api, webapp, memory, draftId, isOwn: draftId === own };
+}
+
+export async function discard(run: Invocation<{ dir?: string }>, start?: string) {
+  const { api, webapp, draftId } = await chooseDraft(run, start);
+  succeeded((await api.request(DISCARD, { input: { draftId } })).deleteWebappDraft);
+  run.out.say(`Discarded the draft ${shortId(draftId)} of "${webapp.name}".`);
+  return { draftId };
+}
+
+export async function publish(run: Invocation<{ dir?: string; message?: string; force?: true }>, start?: string) {
+  const { api, webapp, memory, draftId, isOwn } = await chooseDraft(run, start);
   const { message, force } = run.flags;
   const { publishWebappDraft: result } = await api.request(PUBLISH, { input: { draftId, message, force } });
   if (result.errors.includes("OUTDATED_VERSION")) {
@@ -92,7 +107,7 @@ export async function publish(run: Invocation<{ dir?: string; message?: string; 
     throw new CliError(problem, { kind: "conflict", code: "OUTDATED_VERSION" });
   }
   const versionId = given(succeeded(result).webapp?.version).id;
-  if (draftId === own) await memory.note({ filesOf: versionId, published: versionId, draft: undefined });
+  if (isOwn) await memory.note({ filesOf: versionId, published: versionId, draft: undefined });
   run.out.say(`Published the draft of "${webapp.name}" as version ${shortId(versionId)}.`);
   run.out.say(webapp.url);
   return { versionId, url: webapp.url };
