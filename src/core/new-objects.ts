@@ -5,12 +5,14 @@ import { mapInParallel } from "./parallel.ts";
 import type { Services } from "./services.ts";
 import { sweepDiscarded } from "./storage.ts";
 import { discardedObjects, pendingObjects } from "./tables.ts";
-import { storageFailed } from "./uploads.ts";
+import { refuseMismatch, storageFailed } from "./uploads.ts";
 
 export interface NewObject {
   /** Never used before. */
   key: string;
   body: Uint8Array | ReadableStream;
+  /** R2 keeps the bytes only if they match it. */
+  sha256?: string;
 }
 
 /**
@@ -42,9 +44,10 @@ export async function withNewObjects<Result>(
 /** Waits for every write, even after one has failed: a write that ended after the clean-up would escape it. */
 async function putAll(services: Services, objects: readonly NewObject[]): Promise<void> {
   const failures: unknown[] = [];
-  await mapInParallel(objects, async ({ key, body }) => {
-    if (failures.length === 0) await services.bucket.put(key, body).catch((error) => failures.push(error));
+  await mapInParallel(objects, async ({ key, body, sha256 }) => {
+    if (failures.length === 0) await services.bucket.put(key, body, { sha256 }).catch((error) => failures.push(error));
   });
+  failures.forEach(refuseMismatch);
   if (failures.length > 0) throw storageFailed(services, failures[0]);
 }
 

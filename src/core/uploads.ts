@@ -5,7 +5,9 @@ import { describeError, log } from "./log.ts";
 import type { NewObject } from "./new-objects.ts";
 import type { Services } from "./services.ts";
 
-type Unread = { size: number; body: NewObject["body"] };
+const R2_BAD_DIGEST = /\(10037\)$/;
+
+type Unread = { size: number } & Omit<NewObject, "key">;
 
 /** A file's bytes: still to be stored, or joined from parts at `key`, which `claims` make the caller's to keep. */
 export type Content = Unread | { size: number; key: string; claims: [Statement, ...Statement[]] };
@@ -26,14 +28,28 @@ export function uploadSize({ headers }: Request): number {
   return size;
 }
 
+export function requireSha256(hash: string): void {
+  if (/^[\da-f]{64}$/.test(hash)) return;
+  throw new Refusal("INVALID_INPUT", `"${hash.slice(0, 80)}" is not a SHA-256. Give 64 lower-case hex digits.`);
+}
+
+/** For the failure of a write to R2 that named a hash. */
+export function refuseMismatch(error: unknown): void {
+  if (!(error instanceof Error && R2_BAD_DIGEST.test(error.message))) return;
+  const message = "The bytes do not match their SHA-256. If the file changed meanwhile, send it again.";
+  throw new Refusal("INVALID_CONTENT", message);
+}
+
 export function uploadedContent(request: Request): Unread {
   const size = uploadSize(request);
-  return { size, body: size > 0 && request.body ? request.body : new Uint8Array() };
+  const sha256 = new URL(request.url).searchParams.get("sha256") ?? undefined;
+  if (sha256 !== undefined) requireSha256(sha256);
+  return { size, sha256, body: size > 0 && request.body ? request.body : new Uint8Array() };
 }
 
 /** What a change needs in order to refer to `content`. Bytes that are not stored yet go to `newKey`. */
 export function placeContent(content: Content, newKey: string) {
-  if ("body" in content) return { storageKey: newKey, objects: [{ key: newKey, body: content.body }], claims: [] };
+  if ("body" in content) return { storageKey: newKey, objects: [{ ...content, key: newKey }], claims: [] };
   return { storageKey: content.key, objects: [], claims: content.claims };
 }
 

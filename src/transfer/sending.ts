@@ -14,6 +14,8 @@ const RESTARTS = 2;
 export interface Destination {
   url: string;
   headers: Record<string, string>;
+  /** Whether the URL gives the content's hash already, as a blob's does. */
+  hasHash?: boolean;
 }
 
 export interface Sending {
@@ -84,7 +86,9 @@ async function sendInParts(file: SourceFile, first: Destination, sending: Sendin
 export async function sendFile(file: SourceFile, sending: Sending): Promise<void> {
   const { connection, signal, addBytes } = sending;
   const destination = await sending.locate();
+  const { headers, hasHash } = destination;
   if (file.size > PART_BYTES) return sendInParts(file, destination, sending);
   const body = await readRange(file, 0, file.size);
-  await sendPatiently(connection, { method: "PUT", ...destination, body, signal, expecting: 201 }, addBytes);
+  const url = hasHash ? destination.url : `${destination.url}?sha256=${await hashBytes(body)}`;
+  await sendPatiently(connection, { method: "PUT", url, headers, body, signal, expecting: 201 }, addBytes);
 }

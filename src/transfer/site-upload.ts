@@ -89,7 +89,7 @@ export async function uploadSite(
   const { addBytes, addFile } = startPhase("uploading", plan.missing, options);
   const send = async (file: HashedFile, signal: AbortSignal): Promise<void> => {
     const url = `/api/workspaces/${encodeURIComponent(workspaceSlug)}/blobs/${file.sha256}`;
-    const locate = async () => ({ url, headers: { "content-type": "application/octet-stream" } });
+    const locate = async () => ({ url, hasHash: true, headers: { "content-type": "application/octet-stream" } });
     await sendFile(file, { connection, locate, signal, addBytes }).catch(blame(file.path));
     addFile();
   };

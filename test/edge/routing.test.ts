@@ -1,6 +1,7 @@
 import { beforeAll, expect, test } from "vitest";
 import { mutate } from "../files/support.ts";
 import { consoleUrl, createWorkspace, openWebapp, publish, request } from "../support/index.ts";
+import { sha256 } from "../uploads/support.ts";
 
 const SITE = {
   "index.html": "shell",
@@ -87,4 +88,23 @@ test("a deploy names the lines that it cannot use, and the others apply", async 
     warnings: [expect.stringMatching(/^_redirects, line 2: .*no target/), expect.stringMatching(/^_headers, line 2: /)],
   });
   await expect.poll(async () => (await request(`${url}a`)).headers.get("location")).toBe("/b");
+});
+
+test("a header for public sites is named only if the webapp is private once the change is made", async () => {
+  const { id } = await publish(ws, { "index.html": "home" });
+  const files = [{ path: "_headers", content: "/*\n  Referrer-Policy: no-referrer" }];
+  const named = [expect.stringMatching(/line 2: .*only while the webapp is public/)];
+  const warningsOf = async (name, input) => (await mutate(ws.editor, name, input, "warnings")).warnings;
+  expect(await warningsOf("updateWebapp", { id, files })).toEqual(named);
+  expect(await warningsOf("updateWebapp", { id, files, isPublic: true })).toEqual([]);
+  expect(await warningsOf("saveWebappDraft", { webappId: id, files })).toEqual([]);
+  expect(await warningsOf("editWebappFile", { id, path: "index.html", oldString: "o", newString: "a" })).toEqual([]);
+
+  const site = [...files, { path: "index.html", content: "home" }];
+  const created = { workspaceSlug: ws.slug, name: "Open", isPublic: true, source: { static: site } };
+  expect(await warningsOf("createWebapp", created)).toEqual([]);
+  const hashed = site.map(({ path, content }) => ({ path, sha256: sha256(content) }));
+  const deployed = { workspaceSlug: ws.slug, name: "Open", files: hashed };
+  expect(await warningsOf("deployWebapp", deployed)).toEqual([]);
+  expect(await warningsOf("deployWebapp", { ...deployed, isPublic: false })).toEqual(named);
 });

@@ -69,6 +69,26 @@ test("a workspace's file outlasts its URL, and a dataset's file is listed once i
   await expect(uploadDatasetFile(expiring, { versionId: version.id }, file)).rejects.toThrow("already has");
 });
 
+test("a small file that is damaged on its way is refused too, and replaces nothing", async () => {
+  const { workspace, version } = await workspaceWithDataset();
+  const place = { workspaceSlug: workspace.slug };
+  await uploadWorkspaceFile(connect(workspace.editor), place, fileOf("sums.csv", "old"));
+  const damaging = connect(workspace.editor, ({ body }) => body.reverse());
+  const mismatch = { status: 400, message: expect.stringMatching(/"sums\.csv".*SHA-256/) };
+  const file = fileOf("sums.csv", "new");
+  await expect(uploadWorkspaceFile(damaging, place, file)).rejects.toMatchObject(mismatch);
+  await expect(uploadDatasetFile(damaging, { versionId: version.id }, file)).rejects.toMatchObject(mismatch);
+  const misspelt = connect(workspace.editor, (outgoing) => {
+    outgoing.url += "x";
+  });
+  await expect(uploadWorkspaceFile(misspelt, place, file)).rejects.toThrow(/64 lower-case hex digits/);
+  const read = `{ readFileContent(workspaceSlug: "${workspace.slug}", filePath: "sums.csv") { content } }`;
+  expect(await workspace.viewer.gql(read)).toEqual({ readFileContent: { content: "old" } });
+
+  const posing = { method: "PUT", body: "other" };
+  expect((await ws.editor.fetch(`${blobPath(ws.slug, "new")}?sha256=${sha256("other")}`, posing)).status).toBe(400);
+});
+
 test("wrong lists and parts are refused, and every request can be repeated", async () => {
   const files = filesOf(ws.editor, ws.slug);
   await files.write("a.bin", "old");

@@ -3,9 +3,10 @@ import type { SiteFile } from "../../contracts/manifest.ts";
 import { blobKey } from "../../contracts/storage-keys.ts";
 import { present, Refusal } from "../../core/errors.ts";
 import type { Services } from "../../core/services.ts";
+import { requireSha256 } from "../../core/uploads.ts";
 import { hashFile, prepareSite, readZip, type SourceFile, TransferError } from "../../transfer/index.ts";
 import { chunksOf } from "../../transfer/source-file.ts";
-import { blobSizes, requireSha256, storeBlobs, writeBlobs } from "./blobs.ts";
+import { blobSizes, storeBlobs, writeBlobs } from "./blobs.ts";
 
 /** How much of the zip one R2 request reads, and how much of its content is held at once. */
 const HELD_BYTES = 4 * 1024 * 1024;

@@ -5,11 +5,11 @@ import { Refusal } from "../../core/errors.ts";
 import { mapInParallel } from "../../core/parallel.ts";
 import type { Services } from "../../core/services.ts";
 import { sha256 } from "../../core/tokens.ts";
+import { refuseMismatch } from "../../core/uploads.ts";
 import { blobs } from "./tables.ts";
 
 // contents/cleanup.ts explains how these functions keep a blob from being deleted under a deploy.
 
-const R2_BAD_DIGEST = /\(10037\)$/;
 const R2_TOO_MANY_WRITES = /\(10058\)$/;
 /** A deletion takes a moment, unless its run has died. */
 const DELETION_WAITS_MS = [100, 400];
@@ -18,11 +18,6 @@ interface NewBlob {
   sha256: string;
   size: number;
   body: Uint8Array | ReadableStream;
-}
-
-export function requireSha256(hash: string): void {
-  if (/^[\da-f]{64}$/.test(hash)) return;
-  throw new Refusal("INVALID_INPUT", `"${hash.slice(0, 80)}" is not a SHA-256. Give 64 lower-case hex digits.`);
 }
 
 /** A condition for an update. Whoever writes many blobs' rows locks them in this order, or two could deadlock. */
@@ -63,14 +58,8 @@ async function put({ bucket }: Services, workspaceId: string, { sha256, body }: 
   try {
     await bucket.put(key, body, { sha256 });
   } catch (error) {
-    const message = error instanceof Error ? error.message : "";
-    if (R2_BAD_DIGEST.test(message)) {
-      throw new Refusal(
-        "INVALID_CONTENT",
-        "The bytes do not match their SHA-256. If the file changed meanwhile, deploy again.",
-      );
-    }
-    if (!R2_TOO_MANY_WRITES.test(message)) throw error;
+    refuseMismatch(error);
+    if (!(error instanceof Error && R2_TOO_MANY_WRITES.test(error.message))) throw error;
     // R2 takes one write a second for a key. The other writer has the same bytes, so its write will do.
     await scheduler.wait(1000);
     if (!(await bucket.head(key))) throw error;

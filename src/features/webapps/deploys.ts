@@ -11,8 +11,9 @@ import type {
   UploadedFileInput,
 } from "../../core/resolver-types.generated.ts";
 import { cleanName } from "../../core/text.ts";
+import { requireSha256 } from "../../core/uploads.ts";
 import { unpackArchive } from "./archives.ts";
-import { blobSizes, requireSha256 } from "./blobs.ts";
+import { blobSizes } from "./blobs.ts";
 import { startingDraft } from "./drafts/rows.ts";
 import { type Change, changeWebapp, insertWebapp } from "./publishing.ts";
 import { requireUpToDate, retryRaces } from "./races.ts";
@@ -96,11 +97,13 @@ export async function deployWebapp(
   if ((input.files == null) === (input.archive == null)) {
     throw new Refusal("INVALID_INPUT", "Give either the list of files or an archive.");
   }
+  const before = await targetOf(ctx, workspace.id, input);
+  const isPublic = settings.isPublic ?? (typeof before !== "string" && before.isPublic);
   const { files, skipped } =
     input.archive == null
       ? await uploadedFiles(ctx, workspace.id, input.files ?? [])
       : await unpackArchive(ctx, workspace.id, input.archive);
-  const { snapshot, warnings } = await storeSnapshot(ctx, workspace.id, files);
+  const { snapshot, warnings } = await storeSnapshot(ctx, { workspaceId: workspace.id, isPublic }, files);
   const draftId = input.draft ? crypto.randomUUID() : null;
   const change: Change = draftId
     ? {

@@ -42,10 +42,10 @@ export function decodeInlineFiles(given: readonly InlineFile[]): { files: NewFil
   return { files: files.map((file) => newFile(file.path, bytesOf(file))), skipped };
 }
 
-/** Checks a whole site, and stores its manifest and whatever bytes came with it. */
+/** Checks a whole site, and stores its manifest and whatever bytes came with it. `isPublic` is as the change leaves it. */
 export async function storeSnapshot(
   ctx: Context,
-  workspaceId: string,
+  { workspaceId, isPublic }: Pick<Webapp, "workspaceId" | "isPublic">,
   files: NewFile[],
 ): Promise<{ snapshot: Snapshot; warnings: string[] }> {
   const problem = versionProblem(files);
@@ -58,7 +58,7 @@ export async function storeSnapshot(
   const size = files.reduce((sum, file) => sum + file.size, 0);
   return {
     snapshot: { shards: hashes.slice(0, shards.length), fileCount: files.length, size },
-    warnings: await ruleWarnings(ctx, workspaceId, files),
+    warnings: await ruleWarnings(ctx, workspaceId, files, isPublic),
   };
 }
 

@@ -55,7 +55,8 @@ export async function createWebapp(ctx: Context, input: CreateWebappInput): Prom
   const settings = { ...cleanSettings(input), ...source, name: cleanName(input.name) };
   checkScopes(settings, settings);
   const { files, skipped } = decodeInlineFiles(input.source.static ?? []);
-  const stored = input.source.static ? await storeSnapshot(ctx, workspace.id, files) : undefined;
+  const owner = { workspaceId: workspace.id, isPublic: settings.isPublic ?? false };
+  const stored = input.source.static ? await storeSnapshot(ctx, owner, files) : undefined;
   const publish = stored && { ...stored.snapshot, message: "Initial content" };
   return {
     webapp: await insertWebapp(ctx, workspace, { settings, publish }),
@@ -68,7 +69,7 @@ export async function createWebapp(ctx: Context, input: CreateWebappInput): Prom
 export async function edited(
   ctx: Context,
   webapp: Webapp,
-  { filesToDelete, publishedVersionId, message }: Omit<UpdateWebappInput, "id">,
+  { filesToDelete, publishedVersionId, message, isPublic }: Omit<UpdateWebappInput, "id">,
   added: NewFile[],
 ): Promise<{ publish?: Change["publish"]; warnings: string[] }> {
   const hasEdits = added.length > 0 || Boolean(filesToDelete?.length);
@@ -81,7 +82,7 @@ export async function edited(
   const manifest = await readManifest(ctx, webapp.workspaceId, base.shards);
   const { snapshot, warnings } = await storeSnapshot(
     ctx,
-    webapp.workspaceId,
+    { ...webapp, isPublic: isPublic ?? webapp.isPublic },
     withEdits(manifest, added, filesToDelete ?? []),
   );
   if (earlier?.shards.join() === snapshot.shards.join()) return { publish: earlier.id, warnings };

@@ -8,10 +8,10 @@ import { present, Refusal } from "../../../core/errors.ts";
 import { receiveUpload } from "../../../core/multipart/receive.ts";
 import type { Services } from "../../../core/services.ts";
 import { discard, sweepDiscarded } from "../../../core/storage.ts";
-import type { Content } from "../../../core/uploads.ts";
+import { type Content, requireSha256 } from "../../../core/uploads.ts";
 import { deliver } from "../../files/delivery.ts";
 import { consoleCaller } from "../../identity/authenticate.ts";
-import { blobSizes, requireSha256, writeBlobs } from "../blobs.ts";
+import { blobSizes, writeBlobs } from "../blobs.ts";
 
 const ROUTE = "/api/workspaces/:slug/blobs/:sha256";
 
@@ -20,7 +20,7 @@ const ROUTE = "/api/workspaces/:slug/blobs/:sha256";
  * reading. So parts are joined elsewhere and copied by a plain write, which R2 does check, at no cost in CPU.
  */
 async function saveBlob(services: Services, workspaceId: string, sha256: string, content: Content): Promise<void> {
-  if ("body" in content) return writeBlobs(services, workspaceId, [{ sha256, ...content }]);
+  if ("body" in content) return writeBlobs(services, workspaceId, [{ ...content, sha256 }]);
   const { body } = present(await services.bucket.get(content.key));
   await writeBlobs(services, workspaceId, [{ sha256, size: content.size, body }]);
   await commit(services, [...content.claims, discard(services, content.key)]);

@@ -83,11 +83,7 @@ export async function saveDraft(
   const uploaded = await uploadedFiles(ctx, webapp.workspaceId, input.uploadedFiles ?? []);
   const { files: added } = selectFiles([...inline.files, ...uploaded.files]);
   const { files, baseVersionId } = await startingPoint(ctx, webapp, before, input);
-  const { snapshot, warnings } = await storeSnapshot(
-    ctx,
-    webapp.workspaceId,
-    withEdits(files, added, input.filesToDelete ?? []),
-  );
+  const { snapshot, warnings } = await storeSnapshot(ctx, webapp, withEdits(files, added, input.filesToDelete ?? []));
   const saved = { skipped: [...inline.skipped, ...uploaded.skipped], warnings };
   const row = { ...snapshot, message, baseVersionId };
 
