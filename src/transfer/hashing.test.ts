@@ -9,8 +9,8 @@ test.each(["Node's", "a browser's"])("hashes files of any size with %s means", a
     const spy = vi.spyOn(process, "getBuiltinModule").mockReturnValue(undefined);
     onTestFinished(() => spy.mockRestore());
   }
-  vi.resetModules();
-  const { hashFile } = await import("./hashing.ts");
+  // A copy of its own: resetting all modules would reach the other files that share this worker.
+  const { hashFile } = await import(/* @vite-ignore */ `./hashing.ts?${runtime.length}`);
   for (const size of [0, 1, CHUNK, CHUNK + 1]) {
     const content = Buffer.alloc(size, randomBytes(1021));
     expect(await hashFile(fileFromBlob("a", new Blob([content])))).toBe(hash("sha256", content));

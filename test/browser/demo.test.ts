@@ -41,7 +41,8 @@ test("the first admin signs in, opens the demo from the list, and explores the C
   const page = await newPage();
   await page.goto("/");
   await submitSignIn(page, ADMIN);
-  await page.getByRole("link", { name: "Clinic dashboard" }).click();
+  await page.getByRole("link", { name: "Clinic dashboard", exact: true }).waitFor();
+  await page.goto(await page.getByRole("link", { name: "Open Clinic dashboard" }).getAttribute("href"));
   await expectText(page, "#greeting", "live from the Demo workspace");
   await expectText(page, "#totals [aria-pressed=true]", shown(total("visits", /^2025/)));
   await expectText(page, "#datasets", /Clinic visits.*1 version/s);

@@ -43,7 +43,7 @@ test.each(["//localhost/", "/\\localhost/", "http://localhost/"])("next=%s leads
   const page = await newPage(await createUser());
   await page.goto(`/login?${new URLSearchParams({ next })}`, { waitUntil: "commit" });
   await page.waitForURL("/");
-  await expectText(page, "h1", "Webapps");
+  await expectText(page, "h1", "Home");
 });
 
 test("a deep link keeps its query and fragment through sign-in", async () => {

@@ -18,6 +18,7 @@ test.each([
   [{ env: { VERANDA_URL: `${A}/`, VERANDA_TOKEN: "mine" }, remembered: B, logins: { [A]: "a" } }, [A, "mine"]],
   [{ env: { VERANDA_URL: A, VERANDA_TOKEN: "mine" }, flag: B, logins: { [B]: "b" } }, [B, "b"]],
   [{ env: { VERANDA_TOKEN: "mine" }, flag: "A.example.org" }, [A, "mine"]],
+  [{ remembered: "local", latestLogin: A }, [local.url, "local"]],
   [{ remembered: B, logins: { [A]: "a", [B]: "b" } }, [B, "b"]],
   [{ latestLogin: A, logins: { [A]: "a", [local.url]: "login" } }, [local.url, "login", "local"]],
   [{ latestLogin: A, logins: { [A]: "a" }, local: undefined }, [A, "a"]],

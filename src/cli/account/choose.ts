@@ -2,6 +2,9 @@ import { CliError, usageError } from "../errors.ts";
 import type { LocalConnection } from "../local-connection.ts";
 import { isLoopback } from "../loopback.ts";
 
+/** Stands for the local stack, whose port may change between starts. */
+export const LOCAL_SERVER = "local";
+const NO_LOCAL_STACK = 'There is no local stack yet. Run "npm start"';
 const LOCAL_CONSOLE_HOSTS = ["veranda.localhost", "localhost", "127.0.0.1"];
 
 /** Everything that may name the server. */
@@ -21,7 +24,8 @@ export interface Credential {
 
 /** One spelling for each server. */
 export function originOf(given: string, source: string, local?: LocalConnection): string {
-  const text = given.trim();
+  const text = given.trim() === LOCAL_SERVER ? local?.url : given.trim();
+  if (text === undefined) throw usageError(`${NO_LOCAL_STACK}, or name another server with --server.`);
   const bare = text.includes("://") ? null : URL.parse(`http://${text}`);
   const url = bare && !isLoopback(bare) ? URL.parse(`https://${text}`) : (bare ?? URL.parse(text));
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
@@ -44,9 +48,7 @@ export function chooseServer({ flag, env, remembered, local, latestLogin }: Sour
     "the latest login's address": latestLogin,
   };
   for (const [source, given] of Object.entries(candidates)) if (given) return originOf(given, source, local);
-  throw usageError(
-    'There is no local stack yet. Run "npm start", or "veranda login URL", or set VERANDA_URL and VERANDA_TOKEN.',
-  );
+  throw usageError(`${NO_LOCAL_STACK}, or "veranda login URL", or set VERANDA_URL and VERANDA_TOKEN.`);
 }
 
 /** What to try on `server`, best first. A token goes only to the server that it was given for. */

@@ -1,5 +1,6 @@
 import { join, relative, sep } from "node:path";
 import { SITE_SETTINGS_FILE } from "../../contracts/site-files.ts";
+import { LOCAL_SERVER } from "../account/choose.ts";
 import { errorMessage } from "../errors.ts";
 import type { Invocation } from "../invocation.ts";
 import type { Target } from "../webapps/find.ts";
@@ -22,7 +23,8 @@ export async function rememberTarget(
   overrides: Settings = {},
   withFolder = true,
 ): Promise<void> {
-  const { place, server, workspaceSlug } = target;
+  const { place, workspaceSlug } = target;
+  const server = target.isLocalStack ? LOCAL_SERVER : target.server;
   // A zip often lies among unrelated downloads.
   const isWanted = speaksFor(target, flags.name) && (place.hasFile || !isZipName(place.source));
   if (!isWanted && !flags.save) return;
