@@ -6,7 +6,7 @@ const read = (more) => readAppManifest({ name: "de.easy-m.statistics", version: 
 const setting = (more) => ({ settings: [{ key: "a", type: "string", ...more }] });
 
 test("a name and a version are enough", () => {
-  expect(read({ image: null, ui: { mode: "later" } })).toEqual({
+  expect(read({ image: null, widgets: { mode: "later" } })).toEqual({
     ...{ name: "de.easy-m.statistics", version: "1.0.0", port: 3000, healthPath: "/health" },
     ...{ dependencies: [], settings: [], resources: {}, volumes: [] },
   });

@@ -1,5 +1,7 @@
 import * as v from "valibot";
+import { AskedPermission } from "./app-permissions.ts";
 import { jsonBytes, SettingDefinition } from "./app-settings.ts";
+import { Api, Ui } from "./app-surfaces.ts";
 import {
   distinct,
   type FieldProblem,
@@ -15,7 +17,7 @@ import {
 import { formatBytes, LIMITS } from "./limits.ts";
 
 /** `app-<name>` must do as a container's name and a host name, and the name as an image's repository. */
-const Name = shaped(
+export const AppName = shaped(
   /^[a-z\d]+([._-][a-z\d]+)*$/,
   LIMITS.appNameLength,
   'must be lower-case letters and digits, joined by single ".", "_" or "-", such as org.example.notes',
@@ -44,7 +46,7 @@ const Dependency = v.pipe(
   v.unknown(),
   v.transform((given) => (typeof given === "string" ? { name: given } : given)),
   lenientObject(
-    { name: Name, version: v.optional(textOf(100)), optional: v.optional(flag, false) },
+    { name: AppName, version: v.optional(textOf(100)), optional: v.optional(flag, false) },
     { aliases: { app: "name", appName: "name" } },
   ),
 );
@@ -90,7 +92,7 @@ const withProperty = (naming: string, shorthand: string) => (name: string, value
 
 /** What an app says of itself. Unknown properties are dropped, so a manifest for a later release still registers. */
 export const AppManifest = lenientObject({
-  name: Name,
+  name: AppName,
   version: Version,
   description: v.optional(textOf(LIMITS.descriptionLength)),
   image: v.optional(Image),
@@ -115,6 +117,13 @@ export const AppManifest = lenientObject({
     v.pipe(listOf(Volume, LIMITS.appVolumes, withProperty("name", "path")), distinct("name"), distinct("path")),
     [],
   ),
+  /** It runs somewhere of its developer's own, such as from source, and no node starts a container for it. */
+  external: v.optional(flag),
+  /** False leaves it without a schema and a role of its own. */
+  database: v.optional(flag),
+  permissions: v.optional(listOf(AskedPermission, LIMITS.appPermissions, withProperty("object", "relation"))),
+  api: v.optional(Api),
+  ui: v.optional(Ui),
 });
 
 export type AppManifest = v.InferOutput<typeof AppManifest>;
@@ -135,9 +144,11 @@ export function readAppManifest(given: unknown): AppManifest | FieldProblem[] {
     return [{ field: "settings", message: `hold patterns of over ${LIMITS.appPatternCharacters} characters in all` }];
   }
   const { success, output, issues } = v.safeParse(AppManifest, given, { abortPipeEarly: true });
-  return success
-    ? output
-    : issues.map((issue) => ({ field: v.getDotPath(issue) ?? "manifest", message: issue.message }));
+  if (!success) return issues.map((issue) => ({ field: v.getDotPath(issue) ?? "manifest", message: issue.message }));
+  const isUnreachable = output.external && !output.api?.upstream && output.api?.routes.length;
+  return isUnreachable
+    ? [{ field: "api.upstream", message: "is required, since an external app has no container" }]
+    : output;
 }
 
 /** The names of the apps that must run first. */

@@ -106,6 +106,15 @@ export const LIMITS = {
   appDependencies: 50,
   appSettings: 200,
   appVolumes: 20,
+  appPermissions: 200,
+  appRoutes: 200,
+  /** Of a hook, an activity or a route's permission. */
+  callNameLength: 100,
+  signedBodyBytes: 10 * MiB,
+  /** In the whole installation. The oldest give way. */
+  waitingCertificates: 100,
+  /** New ones, from one address. */
+  certificatesPerMinute: 20,
   /** All of an app's values together. */
   appSettingsBytes: 64 * KiB,
   appPatternCharacters: 2000,
@@ -127,6 +136,7 @@ export const LIFETIMES = {
   session: 14 * 24 * 3600,
   invitation: 7 * 24 * 3600,
   handOff: 30,
+  appSignature: 30,
   cliLoginCode: 300,
   devCookie: 3600,
   uploadUrl: 3600,

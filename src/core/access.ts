@@ -60,7 +60,7 @@ export function inWorkspaces(asking: Asking, column: PgColumn, slug?: string | n
 }
 
 export function requireSignedIn({ caller }: Asking): SignedInCaller {
-  if (caller.kind === "anonymous") throw signInFirst();
+  if (caller.userId === null) throw signInFirst();
   return caller;
 }
 

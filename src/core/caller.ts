@@ -1,3 +1,4 @@
+import type { Permission } from "../contracts/app-permissions.ts";
 import type { Scope } from "../contracts/scopes.ts";
 
 export const ROLES = ["VIEWER", "EDITOR", "ADMIN"] as const;
@@ -41,6 +42,20 @@ export interface RunCaller extends SignedIn {
   origin: string;
 }
 
+/** An app that signed its request. It reaches the RPC services and the proxy, and never GraphQL. */
+export interface AppCaller {
+  kind: "app";
+  userId: null;
+  workspaces: readonly never[];
+  name: string;
+  /** Null until it has registered. */
+  appId: string | null;
+  /** Of the certificate that it signed for. */
+  fingerprint: string;
+  isInstalled: boolean;
+  permissions: readonly Permission[];
+}
+
 export interface AnonymousCaller {
   kind: "anonymous";
   userId: null;
@@ -48,7 +63,7 @@ export interface AnonymousCaller {
 }
 
 /** Who is asking. It is read from Postgres on every request, so a withdrawn right ends at once. */
-export type Caller = SignedInCaller | AnonymousCaller;
+export type Caller = SignedInCaller | AppCaller | AnonymousCaller;
 export type SignedInCaller = SessionCaller | TokenCaller | WebappCaller | RunCaller;
 
 export const ANONYMOUS: AnonymousCaller = { kind: "anonymous", userId: null, workspaces: [] };

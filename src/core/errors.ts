@@ -32,6 +32,7 @@ export class Refusal extends Error {
 
   get category(): ErrorCategory {
     if (this.code.endsWith("NOT_FOUND")) return "NOT_FOUND";
+    if (this.options.status === 401 || this.options.status === 403) return "PERMISSION_DENIED";
     return this.code in STATUS ? (this.code as ErrorCategory) : "VALIDATION_ERROR";
   }
 

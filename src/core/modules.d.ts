@@ -24,6 +24,24 @@ declare module "node:buffer" {
 
 declare module "node:crypto" {
   import type { Buffer } from "node:buffer";
+  export interface KeyObject {
+    asymmetricKeyType?: string;
+    asymmetricKeyDetails?: { modulusLength?: number };
+    export(options: { type: "spki"; format: "pem" }): string;
+  }
+  export type KeyLike = string | KeyObject;
+  export class X509Certificate {
+    constructor(pem: string);
+    publicKey: KeyObject;
+    raw: Buffer;
+    subject: string | undefined;
+    validTo: string;
+    toString(): string;
+  }
+  export function sign(algorithm: "sha256", data: Uint8Array, key: KeyLike): Buffer;
+  export function verify(algorithm: "sha256", data: Uint8Array, key: KeyLike, signature: Uint8Array): boolean;
+  export function publicDecrypt(key: KeyLike, data: Uint8Array): Buffer;
+  export function randomUUID(): string;
   export function randomBytes(size: number): Buffer;
   export function hkdfSync(digest: "sha256", key: string, salt: string, info: string, length: number): ArrayBuffer;
   export function timingSafeEqual(a: Uint8Array, b: Uint8Array): boolean;

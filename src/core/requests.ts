@@ -5,23 +5,27 @@ export function isUpgrade({ method, headers }: Request): boolean {
   return method === "GET" && headers.get("upgrade")?.toLowerCase() === "websocket";
 }
 
-function checkSize(bytes: number, fix: string): void {
-  if (bytes <= LIMITS.graphqlBodyBytes) return;
-  const message = `A request holds at most ${formatBytes(LIMITS.graphqlBodyBytes)}. ${fix}`;
+function checkSize(bytes: number, fix: string, most: number): void {
+  if (bytes <= most) return;
+  const message = `A request holds at most ${formatBytes(most)}. ${fix}`;
   throw new Refusal("LIMIT_EXCEEDED", message, { status: 413 });
 }
 
 /** A body that is to be parsed whole. One that is too large is refused as soon as that is known. */
-export async function readBody(request: Request, fix: string): Promise<ArrayBuffer | Blob | null> {
+export async function readBody(
+  request: Request,
+  fix: string,
+  most: number = LIMITS.graphqlBodyBytes,
+): Promise<ArrayBuffer | Blob | null> {
   if (!request.body) return null;
   const declared = request.headers.get("content-length");
-  checkSize(Number(declared), fix);
+  checkSize(Number(declared), fix, most);
   if (declared !== null) return request.arrayBuffer();
   const chunks: Uint8Array<ArrayBuffer>[] = [];
   let bytes = 0;
   for await (const chunk of request.body) {
     bytes += chunk.length;
-    checkSize(bytes, fix);
+    checkSize(bytes, fix, most);
     chunks.push(chunk);
   }
   return new Blob(chunks);

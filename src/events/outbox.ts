@@ -30,6 +30,7 @@ export function actorOf(acting: Acting): Actor {
     ...(caller.kind === "token" && { tokenId: caller.tokenId }),
     ...(caller.kind === "webapp" && { webappId: caller.webappId }),
     ...(caller.kind === "run" && { runId: caller.runId }),
+    ...(caller.kind === "app" && { appName: caller.name }),
   };
 }
 

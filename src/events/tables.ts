@@ -29,6 +29,7 @@ export const events = pgTable(
     tokenId: uuid(),
     webappId: uuid(),
     runId: uuid(),
+    appName: text(),
     createdAt: createdAt(),
     handledAt: instant(),
   },

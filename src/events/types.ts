@@ -31,6 +31,7 @@ type App = {
     restarts: number;
   } | null;
 };
+type Certificate = { name: string; fingerprint: string };
 type Pipeline = { pipelineId: string; name: string };
 type Run = Pipeline & { runId: string; status: string; progress: number };
 
@@ -80,7 +81,14 @@ export interface EventData {
   APP_INSTALLED: App;
   APP_UNINSTALLED: App;
   APP_DEPLOYMENT_UPDATED: App;
+  APP_UPDATE_REQUESTED: App;
+  APP_UPDATE_APPROVED: App;
+  APP_UPDATE_REJECTED: App;
+  APP_PERMISSIONS_UPDATED: App;
   APP_SETTINGS_UPDATED: { appId: string; name: string };
+  APP_CERTIFICATE_APPROVED: Certificate;
+  APP_CERTIFICATE_DELETED: Certificate;
+  WORKSPACE_GRANT_UPDATED: { object: string; workspaceSlugs: string[] };
   NODE_CREATED: Node;
   NODE_UPDATED: Node;
   PIPELINE_CREATED: Pipeline;
@@ -121,6 +129,7 @@ export interface Actor {
   tokenId?: string;
   webappId?: string;
   runId?: string;
+  appName?: string;
 }
 
 /** An event as a hub reads it. */
@@ -136,6 +145,7 @@ export type Event = {
     tokenId: string | null;
     webappId: string | null;
     runId: string | null;
+    appName: string | null;
     createdAt: Date;
   };
 }[EventType];

@@ -4,7 +4,11 @@ import { requireSignedIn } from "../core/access.ts";
 import type { Context } from "../core/context.ts";
 import type { Resolvers, Subscription } from "../core/resolver-types.generated.ts";
 import type { Feed } from "../events/feed.ts";
+import { resolvers as appAccess } from "../features/apps/access/resolvers.ts";
+import appAccessTypes from "../features/apps/access/schema.graphql";
 import { appStateChanged } from "../features/apps/feeds.ts";
+import { resolvers as certificates } from "../features/apps/identity/resolvers.ts";
+import certificateTypes from "../features/apps/identity/schema.graphql";
 import { resolvers as apps } from "../features/apps/resolvers.ts";
 import appTypes from "../features/apps/schema.graphql";
 import { systemEvent } from "../features/audit/feeds.ts";
@@ -73,6 +77,8 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [datasetTypes, datasets],
   [auditTypes, audit],
   [appTypes, apps],
+  [appAccessTypes, appAccess],
+  [certificateTypes, certificates],
   [nodeTypes, nodes],
 ];
 

@@ -7,7 +7,7 @@ export async function recorded(act: () => Promise<unknown>, { sql } = shared) {
   const events = await sql(
     `select stream_id as stream, type, data - 'agents' - 'schedule' as data, changed_fields as changed,
       jsonb_strip_nulls(
-        jsonb_build_object('userId', user_id, 'tokenId', token_id, 'webappId', webapp_id, 'runId', run_id)
+        jsonb_build_object('userId', user_id, 'tokenId', token_id, 'webappId', webapp_id, 'runId', run_id, 'appName', app_name)
       ) as actor
     from events where id > $1 order by id`,
     [last],
@@ -26,3 +26,11 @@ export const ON_NODES = `createNode drainNode revokeNode NODE_CREATED NODE_UPDAT
 
 /** Those of webapps/domains.test.ts, whose stack has a DNS resolver of its own. */
 export const WITH_DNS = ["verifyWebappDomain", "WEBAPP_DOMAIN_VERIFIED"];
+
+/** Those of app-platform/, whose tests check their events beside their effects. */
+export const OF_APPS = `approveAppCertificate setAppCertificate deleteAppCertificate
+  APP_CERTIFICATE_APPROVED APP_CERTIFICATE_DELETED
+  approveAppUpdate rejectAppUpdate setAppPermissions setWorkspaceGrant
+  APP_UPDATE_REQUESTED APP_UPDATE_APPROVED APP_UPDATE_REJECTED APP_PERMISSIONS_UPDATED WORKSPACE_GRANT_UPDATED`.split(
+  /\s+/,
+);

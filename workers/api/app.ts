@@ -4,6 +4,7 @@ import type { Env } from "../../src/core/config.ts";
 import type { RouteEnv } from "../../src/core/context.ts";
 import { errorResponse } from "../../src/core/failures.ts";
 import { openServices } from "../../src/core/services.ts";
+import { answerRpc } from "../../src/features/apps/rpc/transport.ts";
 import { consoleCaller } from "../../src/features/identity/authenticate.ts";
 import { runCaller } from "../../src/features/pipelines/run-caller.ts";
 import { webappRoutes } from "../../src/features/webapps/routes.ts";
@@ -34,6 +35,8 @@ app.all("/graphql", async ({ var: { services }, req: { raw } }) =>
 );
 
 app.all("/mcp", (c) => answerMcp(c.var.services, c.req.raw));
+
+app.all("/:service{veranda\\.v1\\.\\w+}/:method", (c) => answerRpc(c.var.services, c.req.raw));
 
 app.route("/", webappRoutes);
 app.route("/", agentApi);

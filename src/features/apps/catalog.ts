@@ -1,6 +1,6 @@
-import { isDeepStrictEqual } from "node:util";
 import { and, desc, eq, exists, isNotNull, lt, notInArray, sql } from "drizzle-orm";
-import { type AppManifest, needsOf, readAppManifest } from "../../contracts/app-manifest.ts";
+import { needsOf } from "../../contracts/app-manifest.ts";
+import type { Permission } from "../../contracts/app-permissions.ts";
 import { requireInstallationAdmin } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
 import { Refusal } from "../../core/errors.ts";
@@ -8,7 +8,7 @@ import { inDependencyOrder } from "./dependencies.ts";
 import type { Step } from "./events.ts";
 import { deployLatest, installSteps } from "./installing.ts";
 import { deploy, ranWell, type Standing, uninstall } from "./lifecycle.ts";
-import { noSuchApp, refuseFields } from "./refusals.ts";
+import { noSuchApp } from "./refusals.ts";
 import { withManifest } from "./setting-values.ts";
 import { type Catalog, catalogOf, readCatalog, readStandings, save, untilCurrent } from "./store.ts";
 import { type AppDeployment, appDeployments, apps } from "./tables.ts";
@@ -20,21 +20,20 @@ export async function requireApp(ctx: Context, name: string): Promise<Standing> 
   return standing;
 }
 
-async function requireInstalled(ctx: Context, name: string): Promise<Standing> {
+export async function requireInstalled(ctx: Context, name: string): Promise<Standing> {
   const standing = await requireApp(ctx, name);
   if (standing.app.state === "INSTALLED") return standing;
   throw new Refusal("NOT_INSTALLED", `"${name}" is not installed. Install it first.`);
 }
 
-function newApp(manifest: AppManifest): Standing {
-  const app = { id: crypto.randomUUID(), name: manifest.name, manifest, state: "REGISTERED" as const };
-  const unset = { currentId: null, previousId: null, volumesNodeId: null, installedAt: null };
-  const empty = { settings: [], removals: [], revision: 0, createdAt: new Date() };
-  return { app: { ...app, ...unset, ...empty }, current: null, previous: null };
+async function requireContainer(ctx: Context, name: string): Promise<Standing> {
+  const standing = await requireInstalled(ctx, name);
+  if (!standing.app.manifest.external) return standing;
+  throw new Refusal("NO_CONTAINER", `"${name}" runs outside a container. Restart it where it runs.`);
 }
 
 /** Saves a step that gives an app another manifest. If it is installed, so are its new dependencies. */
-async function adopt(ctx: Context, read: Catalog, step: Step): Promise<Standing> {
+export async function adopt(ctx: Context, read: Catalog, step: Step): Promise<Standing> {
   const { name, state } = step.after.app;
   const catalog = new Map(read).set(name, step.after);
   const sought = [name, ...inDependencyOrder(catalog, [name]).missing.map((each) => each.name)];
@@ -42,30 +41,18 @@ async function adopt(ctx: Context, read: Catalog, step: Step): Promise<Standing>
   return step.after;
 }
 
-export async function registerApp(ctx: Context, given: unknown): Promise<Standing> {
-  requireInstallationAdmin(ctx, "registers apps");
-  const manifest = readAppManifest(given);
-  if (Array.isArray(manifest)) throw refuseFields("The manifest was not registered.", manifest);
-  return untilCurrent(async () => {
-    const read = await readCatalog(ctx, [manifest.name, ...needsOf(manifest)]);
-    const known = read.get(manifest.name);
-    if (known && isDeepStrictEqual(known.app.manifest, manifest)) return known;
-    const before = known ?? newApp(manifest);
-    const registered = { ...before, app: await withManifest(ctx.config, before.app, manifest) };
-    const after = before.app.state === "INSTALLED" ? deployLatest(registered, "update") : registered;
-    return adopt(ctx, read, { after, type: "APP_REGISTERED" });
-  });
-}
-
-export async function installApp(ctx: Context, name: string): Promise<Standing> {
+export async function installApp(ctx: Context, name: string, chosen?: Permission[] | null): Promise<Standing> {
   requireInstallationAdmin(ctx, "installs apps");
   return untilCurrent(async () => {
     const read = await readCatalog(ctx, [name]);
     const before = read.get(name);
     if (!before) throw noSuchApp(name);
     // Installing again is what people try when a deployment has failed.
-    const retry = before.current?.state === "failed" ? [{ after: deployLatest(before, "redeploy") }] : [];
-    const steps = before.app.state === "INSTALLED" ? retry : installSteps(read, name);
+    const retry =
+      !before.app.manifest.external && before.current?.state === "failed"
+        ? [{ after: deployLatest(before, "redeploy") }]
+        : [];
+    const steps = before.app.state === "INSTALLED" ? retry : installSteps(read, name, chosen);
     await save(ctx, { read }, steps);
     return steps.at(-1)?.after ?? before;
   });
@@ -102,7 +89,7 @@ export function uninstallApp(ctx: Context, name: string, deleteVolumes: boolean)
 
 export function redeployApp(ctx: Context, name: string): Promise<Standing> {
   return untilCurrent(async () => {
-    const before = await requireInstalled(ctx, name);
+    const before = await requireContainer(ctx, name);
     const after = deployLatest(before, "redeploy");
     await save(ctx, { read: catalogOf([before]) }, [{ after }]);
     return after;
@@ -130,10 +117,10 @@ async function rollbackTarget({ db }: Context, { app, current }: Standing): Prom
 
 export function rollbackApp(ctx: Context, name: string): Promise<Standing> {
   return untilCurrent(async () => {
-    const before = await requireInstalled(ctx, name);
+    const before = await requireContainer(ctx, name);
     const target = await rollbackTarget(ctx, before);
     const read = new Map(await readCatalog(ctx, needsOf(target.manifest))).set(name, before);
     const app = await withManifest(ctx.config, before.app, target.manifest);
-    return adopt(ctx, read, { after: deploy({ ...before, app }, "rollback", target) });
+    return adopt(ctx, read, { after: deploy({ ...before, app: { ...app, pendingUpdate: null } }, "rollback", target) });
   });
 }

@@ -4,7 +4,16 @@ import type { EventData } from "../../events/types.ts";
 import { desiredOn } from "./desired.ts";
 import { assignments, messageOf, type Standing } from "./lifecycle.ts";
 
-export const STATE_EVENTS = ["APP_REGISTERED", "APP_INSTALLED", "APP_UNINSTALLED", "APP_DEPLOYMENT_UPDATED"] as const;
+export const STATE_EVENTS = [
+  "APP_REGISTERED",
+  "APP_INSTALLED",
+  "APP_UNINSTALLED",
+  "APP_DEPLOYMENT_UPDATED",
+  "APP_UPDATE_REQUESTED",
+  "APP_UPDATE_APPROVED",
+  "APP_UPDATE_REJECTED",
+  "APP_PERMISSIONS_UPDATED",
+] as const;
 
 /** One change to one app. Without a type, it has an event only if someone could see or must act on the difference. */
 export interface Step {
@@ -16,7 +25,8 @@ export interface Step {
 
 export type AppSnapshot = EventData["APP_DEPLOYMENT_UPDATED"];
 
-export function snapshotOf({ app, current }: Standing): AppSnapshot {
+export function snapshotOf({ app, current: newest }: Standing): AppSnapshot {
+  const current = app.manifest.external ? null : newest;
   return {
     appId: app.id,
     name: app.name,

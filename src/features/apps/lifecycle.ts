@@ -22,7 +22,7 @@ export const stopped = (deployment: AppDeployment): AppDeployment => ({
 /** For each node that should have the app, the deployment that it should run. */
 export function assignments({ app, current, previous }: Standing): Map<string, AppDeployment> {
   const assigned = new Map<string, AppDeployment>();
-  if (app.state !== "INSTALLED") return assigned;
+  if (app.state !== "INSTALLED" || app.manifest.external) return assigned;
   if (previous?.nodeId && !isOver(previous)) assigned.set(previous.nodeId, previous);
   if (current?.nodeId) assigned.set(current.nodeId, current);
   return assigned;
@@ -51,6 +51,13 @@ export function deploy(standing: Standing, reason: AppDeployment["reason"], sour
   };
   const lastGood = current && ranWell(current) ? { ...current, notice: null } : previous;
   return { app, current: next, previous: reason === "install" ? null : lastGood };
+}
+
+/** Gives the newest deployment the app's manifest, which differs in nothing that shapes a container. */
+export function redescribed(standing: Standing): Standing {
+  const { app, current } = standing;
+  if (!current || app.state !== "INSTALLED" || app.manifest.external) return standing;
+  return { ...standing, current: { ...current, manifest: app.manifest } };
 }
 
 function withRemovals(standing: Standing, added: Removal[]): Standing {
@@ -82,7 +89,14 @@ export function uninstall(standing: Standing, deleteVolumes: boolean): Standing 
   const uninstalled = vacate(
     standing,
     {
-      app: { ...app, state: "UNINSTALLED", installedAt: null, volumesNodeId: deleteVolumes ? null : home },
+      app: {
+        ...app,
+        state: "UNINSTALLED",
+        installedAt: null,
+        granted: [],
+        pendingUpdate: null,
+        volumesNodeId: deleteVolumes ? null : home,
+      },
       current: current && (current.nodeId ? { ...current, notice: null } : stopped(current)),
       previous,
     },

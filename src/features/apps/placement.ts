@@ -28,6 +28,7 @@ function choose(standing: Standing, { manifest, reason }: AppDeployment, catalog
   const neighbours: string[] = [];
   for (const name of needsOf(manifest)) {
     const needed = catalog.get(name);
+    if (needed?.app.manifest.external) continue;
     const { state, nodeId } = (needed && serving(needed)) ?? {};
     if (state !== "running" || !nodeId || fleet.node(nodeId)?.status !== "ONLINE") {
       const hasFailed = needed?.current?.state === "failed";
@@ -104,7 +105,8 @@ function withoutRevoked(before: Standing, after: Standing, fleet: Fleet): Standi
 
 /** What a round of the scheduler makes of one app. It reserves room in the fleet, and does no I/O. */
 export function tended(standing: Standing, catalog: Catalog, fleet: Fleet): Standing {
-  if (standing.app.state !== "INSTALLED") return withoutRevoked(standing, standing, fleet);
+  const { state, manifest } = standing.app;
+  if (state !== "INSTALLED" || manifest.external) return withoutRevoked(standing, standing, fleet);
   const tend = standing.current?.nodeId ? moved : placed;
   return withoutRevoked(standing, tend(standing, catalog, fleet), fleet);
 }

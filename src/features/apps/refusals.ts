@@ -2,6 +2,8 @@ import type { FieldProblem } from "../../contracts/forgiving.ts";
 import { Refusal } from "../../core/errors.ts";
 import { asRefusal } from "../../core/failures.ts";
 import type { AppError } from "../../core/resolver-types.generated.ts";
+import { snapshotOf } from "./events.ts";
+import type { Standing } from "./lifecycle.ts";
 
 const MOST_PROBLEMS = 100;
 
@@ -30,3 +32,9 @@ export async function result<Fields extends object>(
     return { success: false, error: { code, message: refusal.message, fields: [], ...refusal.options.fields } };
   }
 }
+
+export const appResult = (change: Promise<Standing>) =>
+  result(async () => {
+    const app = snapshotOf(await change);
+    return { app, id: app.appId };
+  });

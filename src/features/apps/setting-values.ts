@@ -23,6 +23,11 @@ export function shownDefinition(definition: SettingDefinition): SettingDefinitio
   return definition.sensitive && definition.default !== undefined ? { ...definition, default: MASK } : definition;
 }
 
+export const shownManifest = (manifest: AppManifest): AppManifest => ({
+  ...manifest,
+  settings: manifest.settings.map(shownDefinition),
+});
+
 /** Each setting with the value that a reply may show. What was once sensitive stays masked until it is replaced. */
 export function shownValues(app: App) {
   return definitionsOf(app.manifest).map((definition) => {
@@ -31,6 +36,20 @@ export function shownValues(app: App) {
     const isMasked = plain !== null && (definition.sensitive || (stored !== undefined && "jwe" in stored));
     return { key: definition.key, type: definition.type, value: isMasked ? MASK : plain, isSet: !!stored, isMasked };
   });
+}
+
+export function shownByKey(app: App): Record<string, unknown> {
+  const present = shownValues(app).filter(({ value }) => value !== null);
+  return Object.fromEntries(present.map(({ key, value }) => [key, value]));
+}
+
+/** With sensitive values in the clear: for the app itself, and nobody else. */
+export async function readableValues(config: Config, app: App): Promise<Record<string, unknown>> {
+  const entries = definitionsOf(app.manifest).map(async ({ key, default: fallback }) => {
+    const stored = storedOf(app, key);
+    return [key, (stored && (await plainOf(config, app, stored))) ?? fallback] as const;
+  });
+  return Object.fromEntries((await Promise.all(entries)).filter(([, value]) => value !== undefined));
 }
 
 export function lackingKeys(app: App): string[] {

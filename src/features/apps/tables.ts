@@ -2,6 +2,7 @@ import { sql } from "drizzle-orm";
 import { boolean, index, integer, jsonb, pgTable, text, unique, uuid } from "drizzle-orm/pg-core";
 import { DEPLOYMENT_STATES } from "../../contracts/agent.ts";
 import type { AppManifest } from "../../contracts/app-manifest.ts";
+import type { Permission } from "../../contracts/app-permissions.ts";
 import { createdAt, id, instant } from "../../core/tables.ts";
 import { nodeReference } from "../nodes/tables.ts";
 
@@ -15,6 +16,13 @@ export interface Removal {
   deleteVolumes: boolean;
 }
 
+/** A manifest that asks for more than the installed one. With `deploymentId`, it describes that running deployment. */
+export interface PendingUpdate {
+  id: string;
+  manifest: AppManifest;
+  deploymentId?: string | undefined;
+}
+
 /** A row is never deleted, and every change to it or to its deployments raises `revision`: see store.ts. */
 export const apps = pgTable("apps", {
   id: id(),
@@ -22,6 +30,9 @@ export const apps = pgTable("apps", {
   manifest: jsonb().$type<AppManifest>().notNull(),
   state: text({ enum: ["REGISTERED", "INSTALLED", "UNINSTALLED"] }).notNull(),
   settings: jsonb().$type<StoredSetting[]>().notNull(),
+  /** What admins have granted. The app holds those of them that its manifest asks for: see access/permissions.ts. */
+  granted: jsonb().$type<Permission[]>().notNull().default([]),
+  pendingUpdate: jsonb().$type<PendingUpdate>(),
   /** The newest deployment. */
   currentId: uuid(),
   /** The last before it that ran well, since the app was installed. */

@@ -2,11 +2,17 @@ import type { SystemEventType } from "../../api/operations.generated.ts";
 
 /** What the actor did. `{name}` stands for that property of the event's data. */
 export const SENTENCES: Record<SystemEventType, string> = {
+  APP_CERTIFICATE_APPROVED: "approved a certificate of the app {name}",
+  APP_CERTIFICATE_DELETED: "deleted a certificate of the app {name}",
   APP_DEPLOYMENT_UPDATED: "updated the deployment of the app {name}",
   APP_INSTALLED: "installed the app {name}",
+  APP_PERMISSIONS_UPDATED: "changed the permissions of the app {name}",
   APP_REGISTERED: "registered version {version} of the app {name}",
   APP_SETTINGS_UPDATED: "changed the settings of the app {name}",
   APP_UNINSTALLED: "uninstalled the app {name}",
+  APP_UPDATE_APPROVED: "approved an update of the app {name}",
+  APP_UPDATE_REJECTED: "rejected an update of the app {name}",
+  APP_UPDATE_REQUESTED: "registered an update of the app {name} that needs approval",
   DATASET_CREATED: "created the dataset {name}",
   DATASET_DELETED: "deleted the dataset {name}",
   DATASET_FILE_ADDED: "added {uri} to the dataset {name}",
@@ -54,6 +60,7 @@ export const SENTENCES: Record<SystemEventType, string> = {
   WEBAPP_UPDATED: "edited the webapp {name}",
   WORKSPACE_CREATED: "created the workspace",
   WORKSPACE_DELETED: "deleted the workspace",
+  WORKSPACE_GRANT_UPDATED: "changed which workspaces may use {object}",
   WORKSPACE_UPDATED: "edited the workspace",
 };
 
