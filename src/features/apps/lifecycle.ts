@@ -122,3 +122,14 @@ export function endRemoval(standing: Standing, nodeId: string): Standing {
 export function messageOf({ message, notice }: AppDeployment): string | null {
   return [notice, message].filter(Boolean).join("\n") || null;
 }
+
+/** The deployment that answers requests: the newest once it has been healthy, and until then the one before. */
+export function servingDeployment({ app, current, previous }: Standing): AppDeployment | null {
+  if (app.state !== "INSTALLED" || app.manifest.external) return null;
+  if (current && ranWell(current)) return current;
+  return previous && ranWell(previous) ? previous : null;
+}
+
+/** The routes and the interface in force, which follow the container rather than the catalog. */
+export const servingManifest = (standing: Standing): App["manifest"] =>
+  (servingDeployment(standing) ?? standing.app).manifest;
