@@ -7,7 +7,8 @@ export function described<Schema extends v.GenericSchema>(schema: Schema, text: 
 }
 
 export const uuid = v.pipe(v.string(), v.uuid());
-export const integer = v.pipe(v.number(), v.integer(), v.minValue(1));
+/** Within GraphQL's Int. */
+export const integer = v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(2 ** 31 - 1));
 export const scopes = v.array(v.picklist(SCOPES));
 export const paging = { page: v.optional(integer, 1), per_page: v.optional(integer, 10) };
 export const workspaceSlug = described(v.string(), "From list_workspaces.");

@@ -118,6 +118,11 @@ test("bad arguments are named, and none makes a webapp public", async () => {
     isError: true,
     content: [{ text: expect.stringContaining("is_public") }],
   });
+  const tooFar = { workspace_slug: ws.slug, webapp_slug: "any", page: 2 ** 31 };
+  expect(await client.callTool({ name: "list_static_webapp_versions", arguments: tooFar })).toMatchObject({
+    isError: true,
+    content: [{ text: expect.stringMatching(/page.*2147483647/) }],
+  });
   const names = (await client.listTools()).tools.flatMap((tool) => Object.keys(tool.inputSchema.properties));
   expect(names.filter((name) => /public|subdomain/i.test(name))).toEqual([]);
 });
