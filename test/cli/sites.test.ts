@@ -98,6 +98,9 @@ test("a zip from Windows or macOS deploys, and a bad one leaves the live version
   ];
   for (const [source, message] of refused) expectFailure(await deploy(source), 1, message);
 
+  const tarball = join(temporaryFolder({ "site.tar.gz": "" }), "site.tar.gz");
+  expectFailure(await deploy(tarball), 2, /is a file.*or a \.zip/);
+
   expect(await webapps()).toMatchObject([{ versions: { items: [{}] } }]);
   expect(await (await request(url)).text()).toContain("<h1>Live</h1>");
   expect(await (await request(`${url}css/site.css`)).text()).toBe("a{}");

@@ -62,6 +62,19 @@ test("a folder that equals the live version replaces nobody's work, whoever publ
   await here.ok("deploy");
 });
 
+test("a webapp whose name only happens to be the folder's is neither replaced nor developed on", async () => {
+  const { cli, webapps } = await deployer();
+  const siteWith = (text: string) => cli.in(join(temporaryFolder({ "report/index.html": text }), "report"));
+  await siteWith("For everyone").ok("deploy", "--public");
+  const mine = siteWith("For the team");
+  for (const args of [["deploy"], ["deploy", "--draft"], ["dev", "--port", "0", "--scope", "USER_READ"]]) {
+    expectFailure(await mine.run(...args), 5, /already has a webapp "report".*--name "report"/);
+  }
+  expect(await webapps()).toMatchObject([{ allowedOperations: [], versions: { items: [{}] } }]);
+  await mine.ok("deploy", "--name", "report");
+  expect((await mine.ok("deploy")).stdout).toContain("The files are those of the live version");
+});
+
 test("pull makes a folder that deploys back, and writes through no link", async () => {
   const bytes = new Uint8Array([0, 255, 128]);
   const { cli, webapp } = await deployed({ "index.html": "1", "img/a.bin": bytes });

@@ -8,7 +8,7 @@ import { rememberTarget } from "../project/remember.ts";
 import { checkScopes, scopeWarnings } from "../scopes/check.ts";
 import { scanSite } from "../scopes/scan.ts";
 import { shortId, someOf } from "../terminal.ts";
-import { findTarget, requireStatic, type Target } from "../webapps/find.ts";
+import { findTarget, requireMeant, requireStatic, type Target } from "../webapps/find.ts";
 import { compare, hashesOf, manifestOf } from "../webapps/manifest.ts";
 import { publishUploaded, type WebappSettings } from "./publish.ts";
 import { linkWarnings } from "./read-site.ts";
@@ -97,6 +97,8 @@ async function publish({ run, target, plan, settings }: Deployment) {
   run.out.say(`Uploaded ${uploadSummary(plan)}.`);
   const action = draft ? `Saved the draft ${shortId(draft.id)} of` : created ? "Created" : "Updated";
   run.out.say(`${action} "${name}" in the workspace ${workspaceSlug}.`);
+  const isUnchanged = !draft && version?.id === target.webapp?.publishedVersion;
+  if (isUnchanged) run.out.say("The files are those of the live version, so there is no new one.");
   run.out.say(`It is ${accessSummary(isPublic, allowedOperations, target.webapp?.scopes)}`);
   await rememberTarget(run, target, slug, overridesOf(run.flags));
   const lines = draft ? ['Members can preview it here. "veranda publish" makes it live.', draft.previewUrl] : [url];
@@ -117,6 +119,7 @@ export async function deploy(run: Invocation<DeployFlags>, source?: string) {
   const { files, leftOut } = await readSource(place.source, flags);
   const target = await findTarget(run, place);
   requireStatic(target);
+  await requireMeant(run, target);
   const { api, workspaceSlug } = target;
   const baseVersionId = flags.force ? undefined : await baseOf(run, target, files);
   if (leftOut.length > 0) out.say(`Left out: ${someOf(leftOut)}`);

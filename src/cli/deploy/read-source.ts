@@ -9,6 +9,9 @@ import { readSite, type WalkOptions } from "./read-site.ts";
 
 async function read(source: string, options: WalkOptions): Promise<{ files: SourceFile[]; leftOut: string[] }> {
   const stats = await stat(source).catch(() => undefined);
+  if (stats?.isFile() && !isZipName(source)) {
+    throw usageError(`${source} is a file. Give the folder that holds index.html, or a .zip of it.`);
+  }
   if (!isZipName(source) || stats?.isDirectory()) {
     const { files, leftOut } = await readSite(source, options);
     return { files: files.map(fileOnDisk), leftOut };

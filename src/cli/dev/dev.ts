@@ -4,7 +4,7 @@ import type { Scope } from "../../contracts/scopes.ts";
 import { openBrowser } from "../browser.ts";
 import type { Invocation } from "../invocation.ts";
 import { findPlace } from "../project/place.ts";
-import { findTarget, requireStatic } from "../webapps/find.ts";
+import { findTarget, requireMeant, requireStatic } from "../webapps/find.ts";
 import { LiveFolder } from "./live-folder.ts";
 import { prepareWebapp } from "./prepare.ts";
 import { Reloader } from "./reload.ts";
@@ -36,6 +36,7 @@ export async function dev(run: Invocation<DevFlags>, given?: string): Promise<vo
   const isFolderKnown = !upstream || given !== undefined || place.settings.folder !== undefined;
   const target = await findTarget(run, place);
   requireStatic(target);
+  await requireMeant(run, target);
   const { id, slug, name, isPublic, scopes, singlePage } = await prepareWebapp(run, target, isFolderKnown);
   const host = new WebappHost(target.api, id);
   await host.signIn();

@@ -3,6 +3,7 @@ import { connectToWorkspace, type InWorkspace } from "../account/connect.ts";
 import type { ResultOf } from "../api.ts";
 import { CliError, usageError } from "../errors.ts";
 import type { Invocation } from "../invocation.ts";
+import { historyOf } from "../project/history.ts";
 import { findPlace, type Place } from "../project/place.ts";
 
 const WEBAPPS = /* GraphQL */ `query Webapps($workspaceSlug: String, $perPage: Int) {
@@ -51,6 +52,19 @@ export function requireStatic({ webapp }: Target): void {
   if (!webapp || webapp.type === "STATIC") return;
   throw new CliError(`"${webapp.name}" embeds another site, and has no files. Choose another with --name.`, {
     code: "TYPE_MISMATCH",
+  });
+}
+
+/** Many folders are called "site" or "report", and the webapp of that name may be a colleague's, and public. */
+export async function requireMeant(run: Invocation, { webapp, place, workspaceSlug }: Target): Promise<void> {
+  const isGuessed = (run.flags.name ?? place.settings.name ?? place.settings.webapp) === undefined;
+  if (!isGuessed || !webapp?.publishedVersion) return;
+  const { published, draft } = await historyOf(run, place.source, webapp.id).read();
+  if (published || draft) return;
+  const fix = `If you mean that one, add --name "${webapp.name}". For a new webapp, give another name.`;
+  throw new CliError(`The workspace ${workspaceSlug} already has a webapp "${webapp.name}". ${fix}`, {
+    kind: "conflict",
+    code: "ALREADY_EXISTS",
   });
 }
 
