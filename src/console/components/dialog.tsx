@@ -12,6 +12,11 @@ interface DialogProps {
   children?: ComponentChildren;
 }
 
+/** Or the button that copies a secret: a second Enter must not close a dialog that cannot be opened again. */
+export function focusFirstField(within: Element | null): void {
+  within?.querySelector<HTMLElement>("input:read-write, textarea, select, .copyable button")?.focus();
+}
+
 /** Open for as long as it is rendered. The browser traps the focus, and gives it back afterwards. */
 export function Dialog({ title, lead, kind, onClose, children }: DialogProps) {
   const id = useId();
@@ -19,7 +24,7 @@ export function Dialog({ title, lead, kind, onClose, children }: DialogProps) {
   useLayoutEffect(() => {
     const dialog = element.current;
     dialog?.showModal();
-    dialog?.querySelector<HTMLElement>("input:read-write, textarea, select")?.focus();
+    focusFirstField(dialog);
     return () => dialog?.close();
   }, []);
 

@@ -13,6 +13,8 @@ export interface ValueSpec {
   label: string;
   hint?: string | null;
   isRequired?: boolean;
+  /** A list of options then has no blank, which would only stand for one of them. */
+  hasDefault?: boolean;
   shape?: "one" | "list" | "pairs" | "ticks";
   input?: "text" | "lines" | "password";
   options?: Option[];
@@ -52,7 +54,7 @@ function Control({
     const isKnown = text === "" || options.some(({ value }) => value === text);
     return (
       <select {...shared}>
-        <option value="">{field.isRequired ? "Choose…" : "Not set"}</option>
+        {!(field.hasDefault && text) && <option value="">{field.isRequired ? "Choose…" : "Not set"}</option>}
         {[...options, ...(isKnown ? [] : [{ value: text, label: text }])].map(({ value, label }) => (
           // Not `selected`, which Preact would put back at each render.
           <option key={value} value={value} {...{ defaultSelected: value === text }}>

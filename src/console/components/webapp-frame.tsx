@@ -30,18 +30,34 @@ interface FrameProps {
 
 function Frame({ src, title, isWaiting, onReady, onProblem }: FrameProps) {
   const frame = useRef<HTMLIFrameElement>(null);
+  // The page that asks to be signed in says "Sign in first", which would flash by before the webapp.
+  const [isSigningIn, setSigningIn] = useState(false);
+  const awaitsAnswer = useRef(false);
+  function reveal() {
+    if (awaitsAnswer.current) return;
+    setSigningIn(false);
+    onReady();
+  }
+
   useLayoutEffect(() => {
+    let timer = setTimeout(reveal, LONGEST_WAIT_MS);
     async function answer(event: MessageEvent) {
       const inside = frame.current?.contentWindow;
       const asked = inside && event.source === inside && signInAsked(event, src);
       if (!asked) return;
-      const { signInWebappFrame: result } = await request(SIGN_IN, { input: { next: asked.next, state: asked.state } });
+      awaitsAnswer.current = true;
+      setSigningIn(true);
+      const input = { next: asked.next, state: asked.state };
+      const { signInWebappFrame: result } = await request(SIGN_IN, { input }).finally(() => {
+        awaitsAnswer.current = false;
+        clearTimeout(timer);
+        timer = setTimeout(reveal, LONGEST_WAIT_MS);
+      });
       assertSuccess(result);
       if (result.url)
         inside.postMessage({ type: "veranda:signed-in", url: result.url } satisfies FrameSignedIn, event.origin);
     }
     const listen = (event: MessageEvent) => void answer(event).catch((error) => onProblem(messageOf(error)));
-    const timer = setTimeout(onReady, LONGEST_WAIT_MS);
     addEventListener("message", listen);
     return () => {
       clearTimeout(timer);
@@ -56,8 +72,8 @@ function Frame({ src, title, isWaiting, onReady, onProblem }: FrameProps) {
       allow="clipboard-write; fullscreen"
       src={src}
       title={isWaiting ? "Loading" : title}
-      class={isWaiting ? "waiting" : undefined}
-      onLoad={onReady}
+      class={isWaiting || isSigningIn ? "waiting" : undefined}
+      onLoad={reveal}
     />
   );
 }

@@ -27,7 +27,8 @@ function guessSeparator(text: string): string {
     const isNumbers = rows[0]?.length === 1 && split.every((row) => /^-?[\d. ]+,\d+$/.test(row.join(separator)));
     // One that lies inside quoted cells leaves their quotes behind.
     const strays = split.filter((row) => row.some((cell) => cell.split('"').length % 2 === 0)).length;
-    return { separator, score: isNumbers || alike * 2 < rows.length ? 0 : alike - strays / 2 };
+    // A share, since the wrong one also takes the line breaks in quoted cells for more rows.
+    return { separator, score: isNumbers || alike * 2 < rows.length ? 0 : (alike - strays / 2) / (rows.length || 1) };
   });
   return scored.reduce((best, each) => (each.score > best.score ? each : best)).separator;
 }

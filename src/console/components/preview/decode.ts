@@ -16,6 +16,13 @@ function unicodeOf(bytes: Uint8Array): string | undefined {
   return isZeroAt(0) ? "utf-16be" : undefined;
 }
 
+/** A database's export may hold a stray NUL. Compressed data has one of these characters in every 30 or so. */
+function isBinary(text: string): boolean {
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is counted
+  const controls = text.match(/[\x00-\x08]/g)?.length ?? 0;
+  return text.includes("\0") && controls > Math.max(1, text.length / 100);
+}
+
 /**
  * Undefined if the bytes are not text.
  *
@@ -31,5 +38,5 @@ export function decodeText(bytes: Uint8Array, isCut: boolean, codePage = "window
   } catch {
     decoded = { text: new TextDecoder(codePage).decode(bytes, { stream: isCut }), isGuess: true };
   }
-  return decoded.text.includes("\0") ? undefined : decoded;
+  return isBinary(decoded.text) ? undefined : { ...decoded, text: decoded.text.replaceAll("\0", "␀") };
 }

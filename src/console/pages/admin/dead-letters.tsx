@@ -1,5 +1,5 @@
 import { MailCheck, RotateCw, Trash2 } from "lucide-preact";
-import { useLoad } from "../../api/hooks.ts";
+import { useLiveLoad, usePolling } from "../../api/live.ts";
 import { mutate } from "../../api/mutate.ts";
 import { type Result, request } from "../../api/request.ts";
 import { ActionButton } from "../../components/action-button.tsx";
@@ -10,7 +10,8 @@ import { Dialog } from "../../components/dialog.tsx";
 import { DialogButton } from "../../components/dialog-button.tsx";
 import { Facts, Page } from "../../components/layout.tsx";
 import { Listing, usePaging } from "../../components/listing.tsx";
-import { Empty, Loaded, Notice } from "../../components/states.tsx";
+import { Live } from "../../components/live.tsx";
+import { Empty, Notice } from "../../components/states.tsx";
 import { RelativeTime } from "../../components/time.tsx";
 import { formatDateTime } from "../../format.ts";
 
@@ -19,6 +20,7 @@ const LETTERS = /* GraphQL */ `query DeadLetters($page: Int!) {
 }`;
 const REPLAY = /* GraphQL */ `mutation ReplayDeadLetter($input: DeadLetterInput!) { replayDeadLetter(input: $input) { success message } }`;
 const DELETE = /* GraphQL */ `mutation DeleteDeadLetter($input: DeadLetterInput!) { deleteDeadLetter(input: $input) { success message } }`;
+const EVERY_MS = 3000;
 
 type Letter = Result<typeof LETTERS>["deadLetters"]["items"][number];
 
@@ -58,7 +60,9 @@ function Actions({ letter: { id, body, reason, attempts, createdAt }, reload }: 
 
 export function DeadLettersPage() {
   const paging = usePaging();
-  const load = useLoad(() => request(LETTERS, { page: paging.page }), paging.key);
+  const load = useLiveLoad(() => request(LETTERS, { page: paging.page }), paging.key);
+  // No event tells of a letter, such as one that comes back after a replay.
+  usePolling(load.reload, EVERY_MS);
   const empty = (
     <Empty icon={MailCheck} title="No dead letters">
       <p class="muted">No message has been given up on. There is nothing to do.</p>
@@ -66,7 +70,7 @@ export function DeadLettersPage() {
   );
   return (
     <Page title="Dead letters" lead="Messages that the queue gave up on. Mend the cause, then replay them.">
-      <Loaded load={load}>
+      <Live load={load} feed={{}}>
         {({ deadLetters }) => (
           <Listing
             {...{ paging, empty }}
@@ -81,7 +85,7 @@ export function DeadLettersPage() {
             ]}
           />
         )}
-      </Loaded>
+      </Live>
     </Page>
   );
 }

@@ -30,29 +30,29 @@ type VersionFile = NonNullable<Result<typeof FILES>["datasetVersion"]>["files"][
 const locate = async (id: string, attachment: boolean) =>
   (await request(LOCATE, { id, attachment })).datasetVersionFile?.downloadUrl;
 
-function FileName({ file: { id, uri, contentType, size, downloadUrl } }: { file: VersionFile }) {
-  const [isOpen, setOpen] = useState(false);
+function FileName({ file: { uri, contentType, downloadUrl }, onOpen }: { file: VersionFile; onOpen(): void }) {
   const Icon = KIND_ICONS[kindOf(uri, contentType)];
   if (!downloadUrl) return <Subject mark={<Icon />} name={uri} badge={<Badge tone="warning">Not uploaded</Badge>} />;
   const opener = (
-    <button type="button" class="bare" onClick={() => setOpen(true)}>
+    <button type="button" class="bare" onClick={onOpen}>
       {uri}
     </button>
   );
+  return <Subject mark={<Icon />} name={opener} />;
+}
+
+/** Render it outside the list, whose styles would reach a previewed table. */
+function PreviewDialog({ file: { id, uri, contentType, size }, onClose }: { file: VersionFile; onClose(): void }) {
   return (
-    <>
-      <Subject mark={<Icon />} name={opener} />
-      {isOpen && (
-        <Dialog title={uri} lead={formatBytes(size)} kind="wide" onClose={() => setOpen(false)}>
-          <FilePreview name={uri} {...{ contentType, size }} locate={() => locate(id, false)} />
-        </Dialog>
-      )}
-    </>
+    <Dialog title={uri} lead={formatBytes(size)} kind="wide" onClose={onClose}>
+      <FilePreview name={uri} {...{ contentType, size }} locate={() => locate(id, false)} />
+    </Dialog>
   );
 }
 
 function VersionFiles({ dataset, reload, version }: DatasetProps & { version: Version }) {
   const paging = usePaging();
+  const [opened, open] = useState<VersionFile>();
   const load = useLiveLoad(() => request(FILES, { id: version.id, page: paging.page }), paging.key);
   useEffect(() => void (load.data && load.reload()), [dataset]);
   useEffect(load.reload, [version.files.totalItems]);
@@ -80,7 +80,7 @@ function VersionFiles({ dataset, reload, version }: DatasetProps & { version: Ve
             empty={!takesFiles && <Empty icon={FileX} title="This version has no files" />}
             rowKey={({ id }) => id}
             columns={[
-              { title: "Name", cell: (file) => <FileName file={file} /> },
+              { title: "Name", cell: (file) => <FileName file={file} onOpen={() => open(file)} /> },
               { title: "Size", kind: "number", cell: ({ size }) => formatBytes(size) },
               {
                 title: "Actions",
@@ -100,6 +100,7 @@ function VersionFiles({ dataset, reload, version }: DatasetProps & { version: Ve
           />
         )}
       </Live>
+      {opened && <PreviewDialog file={opened} onClose={() => open(undefined)} />}
       {takesFiles && (
         <DropZone
           isCompact

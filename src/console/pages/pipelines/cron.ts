@@ -12,8 +12,8 @@ export function describeSchedule(schedule: string): string {
 
 /** None if the expression cannot be read. The options are the scheduler's. */
 export function nextTimes(schedule: string, count: number, now = new Date()): Date[] {
-  // The library would take text with a colon for a date.
-  if (schedule.split(/\s+/).length !== 5 || schedule.includes(":")) return [];
+  // The library reads more than the server accepts, such as a date.
+  if (schedule.split(/\s+/).length !== 5 || /[^a-z\d*,/#?\s-]/i.test(schedule)) return [];
   try {
     return new Cron(schedule, { mode: "5-part", utcOffset: 0, sloppyRanges: true }).nextRuns(count, now);
   } catch {

@@ -29,13 +29,18 @@ export function specOf(
   // A config may name a dataset by either.
   const known = datasets.map(({ slug, ...option }) => (initial.includes(slug) ? { ...option, value: slug } : option));
   const options = chosen ?? (type === "bool" ? YES_OR_NO : type === "dataset" ? known : undefined);
-  const blank = fallback != null && !options ? `If left empty: ${textsOf(fallback).join(", ")}.` : undefined;
+  const shape = !multiple ? "one" : options && type !== "bool" ? "ticks" : "list";
+  const defaults = textsOf(fallback).map((text) => options?.find(({ value }) => value === text)?.label ?? text);
+  const canBeBlank = shape !== "one" || !options;
+  const when = shape === "ticks" ? "If none is ticked" : "If left empty";
+  const blank = canBeBlank && defaults.length > 0 ? `${when}: ${defaults.join(", ")}.` : undefined;
   const none = options?.length === 0 ? "This workspace has no datasets yet." : undefined;
   return {
     label: name,
     hint: [help ?? (chosen ? undefined : HINTS[type]), blank, none].filter(Boolean).join(" "),
     isRequired: required,
-    shape: !multiple ? "one" : options && type !== "bool" ? "ticks" : "list",
+    hasDefault: defaults.length > 0,
+    shape,
     options,
     initial: multiple && !options && initial.length === 0 ? [""] : initial,
   };

@@ -7,7 +7,7 @@ import { FormDialog } from "../../components/dialog.tsx";
 import type { PickedFile } from "../../components/dropped-files.ts";
 import { Field, TextArea } from "../../components/fields.tsx";
 import { PickedFiles } from "../../components/picked-files.tsx";
-import { decodeText } from "../../components/preview/decode.ts";
+import { Notice } from "../../components/states.tsx";
 import { toast } from "../../components/toast.tsx";
 import { useWorkspace } from "../../shell/context.ts";
 import { type Pipeline, pipelineHref } from "./pipeline.ts";
@@ -31,10 +31,9 @@ export function PushDialog({ pipeline, reload, onClose }: { pipeline?: Pipeline;
   const { route } = useLocation();
   const [files, setFiles] = useState<PickedFile[]>([]);
   const [hasLeftOut, setLeftOut] = useState(false);
-  const declared = declarationIn(files)?.file;
-  const { data: declaration } = useLoad(
-    async () => declared && decodeText(new Uint8Array(await declared.arrayBuffer()), false)?.text,
-    `${declared?.lastModified} ${declared?.size}`,
+  const { data: declaration, problem } = useLoad(
+    () => declarationIn(files),
+    files.map(({ path, file }) => [path, file.lastModified, file.size]).join(),
   );
 
   function pick(picked: PickedFile[]) {
@@ -76,6 +75,7 @@ export function PushDialog({ pipeline, reload, onClose }: { pipeline?: Pipeline;
         files={files}
         onChange={pick}
       />
+      {problem && <Notice tone="problem">{problem}</Notice>}
       {hasLeftOut && <small role="status">Dot files, node_modules and __pycache__ are left out.</small>}
       <TextArea
         key={declaration}

@@ -1,9 +1,9 @@
 import type { ComponentProps } from "preact";
-import { useId, useState } from "preact/hooks";
+import { useId, useLayoutEffect, useState } from "preact/hooks";
 import { useLocation } from "preact-iso/router";
 import { useLoad } from "../../api/hooks.ts";
 import { assertSuccess, type Result, request } from "../../api/request.ts";
-import { Dialog } from "../../components/dialog.tsx";
+import { Dialog, focusFirstField } from "../../components/dialog.tsx";
 import { useFieldProblems } from "../../components/field-problems.ts";
 import { Checkbox, TextArea } from "../../components/fields.tsx";
 import { Form } from "../../components/form.tsx";
@@ -55,6 +55,8 @@ function RunForm({ answer, config, onClose }: RunDialogProps & { answer: Result<
   const { slug } = useWorkspace();
   const { route } = useLocation();
   const problems = useFieldProblems();
+  // The form arrives after its dialog has opened.
+  useLayoutEffect(() => focusFirstField(document.querySelector("dialog[open]")), []);
   if (!answer.pipelineVersion) return <p>This pipeline was deleted.</p>;
   const { id: versionId, pipeline, parameters, config: defaults } = answer.pipelineVersion;
   const links = answer.workspace?.datasets.items ?? [];

@@ -91,10 +91,12 @@ export function RunPage({ workspace, pipeline, run: id }: { workspace: string; p
           run ? (
             <div class="stack">
               <Summary run={run} />
-              <Values run={run} />
               <Outputs run={run} />
-              <Messages run={run} />
-              <Log run={run} />
+              <div class="halves">
+                <Messages run={run} />
+                <Log run={run} />
+              </div>
+              <Values run={run} />
             </div>
           ) : (
             <Missing what="run" back={back} />

@@ -33,7 +33,7 @@ const LOCAL_TIME = {
 function NextTimes({ schedule, isSaved }: { schedule: string; isSaved: boolean }) {
   const times = nextTimes(schedule, 5);
   const unreadable = schedule
-    ? "This is not a schedule yet. Give all five fields."
+    ? "This names no time yet. Give five fields, such as 30 6 * * MON-FRI, or choose a preset."
     : "It runs only when someone starts it.";
   return (
     <Section

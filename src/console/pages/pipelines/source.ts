@@ -1,9 +1,11 @@
 import { formatBytes, LIMITS } from "../../../contracts/limits.ts";
 import { baseName } from "../../../contracts/paths.ts";
 import { isLeftOut } from "../../../contracts/site-files.ts";
+import { fileFromBlob, readZip } from "../../../transfer/index.ts";
 import type { CreatePipelineVersionInput } from "../../api/operations.generated.ts";
 import type { PickedFile } from "../../components/dropped-files.ts";
 import { parseObject, showJson } from "../../components/json.ts";
+import { decodeText } from "../../components/preview/decode.ts";
 import { valueIn } from "./parameters.ts";
 import type { Pipeline } from "./pipeline.ts";
 
@@ -11,6 +13,8 @@ import type { Pipeline } from "./pipeline.ts";
 const MOST_BYTES = Math.floor(LIMITS.graphqlBodyBytes * 0.7);
 
 export const isKept = (path: string) => !path.split("/").some((name) => isLeftOut(name) || name === "__pycache__");
+
+const isZip = (picked: PickedFile[]) => picked.length === 1 && /\.zip$/i.test(picked[0]?.path ?? "");
 
 function base64Of({ path, file }: PickedFile): Promise<string> {
   return new Promise((resolve, reject) => {
@@ -29,7 +33,7 @@ export async function sourceOf(picked: PickedFile[]): Promise<CreatePipelineVers
     const most = `${formatBytes(MOST_BYTES)} in ${LIMITS.pipelineFiles} files`;
     throw new Error(`This form takes up to ${most}. Drop a zip, or keep data in the workspace's files.`);
   }
-  if (picked.length === 1 && /\.zip$/i.test(first.path)) return { zipfile: await base64Of(first) };
+  if (isZip(picked)) return { zipfile: await base64Of(first) };
   const files = picked.map(async (each) => ({
     path: each.path,
     content: await base64Of(each),
@@ -38,9 +42,15 @@ export async function sourceOf(picked: PickedFile[]): Promise<CreatePipelineVers
   return { files: await Promise.all(files) };
 }
 
-/** The file in which `veranda pipelines push` also finds the parameters. */
-export const declarationIn = (picked: PickedFile[]) =>
-  picked.find(({ path }) => baseName(path) === "pipeline.json" && path.split("/").length <= 2);
+/** The text of the file in which `veranda pipelines push` also finds the parameters. */
+export async function declarationIn(picked: PickedFile[]): Promise<string | undefined> {
+  const given = picked.map(({ path, file }) => fileFromBlob(path, file));
+  const files = given[0] && isZip(picked) ? await readZip(given[0], LIMITS.archiveFiles) : given;
+  const found = files.find(({ path }) => baseName(path) === "pipeline.json" && path.split("/").length <= 2);
+  if (!found) return undefined;
+  if (found.size > MOST_BYTES) throw new Error(`"${found.path}" is larger than ${formatBytes(MOST_BYTES)}.`);
+  return decodeText(await found.read(0, found.size), false)?.text;
+}
 
 /** The API carries nothing over to a new version, so the form starts from what the current one declares. */
 export function declarationOf(version: Pipeline["currentVersion"] | undefined): string {

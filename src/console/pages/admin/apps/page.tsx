@@ -40,7 +40,7 @@ function Views({ tab, ...props }: AppProps & { tab?: string }) {
       {missing.length > 0 && tab !== "settings" && (
         <Notice tone="warning">
           <span>It needs a value for {names.join(", ")}.</span>
-          <LinkButton href={`${appHref(app.name)}/settings`}>Fill them in</LinkButton>
+          <LinkButton href={`${appHref(app.name)}/settings`}>Open its settings</LinkButton>
         </Notice>
       )}
       <TabViews

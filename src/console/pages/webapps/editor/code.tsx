@@ -8,6 +8,7 @@ import { EditorView, keymap } from "@codemirror/view";
 import { basicSetup } from "codemirror";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { codeTheme } from "./code-theme.ts";
+import { hangingIndent } from "./hanging-indent.ts";
 import { joinFormat, splitFormat } from "./text-format.ts";
 
 const LANGUAGES: [RegExp, () => Extension][] = [
@@ -36,6 +37,7 @@ function createBuffer({ path, text: stored }: OpenFile, onChange: (path: string,
     basicSetup,
     codeTheme,
     EditorView.lineWrapping,
+    hangingIndent,
     keymap.of([indentWithTab]),
     LANGUAGES.find(([pattern]) => pattern.test(path))?.[1]() ?? [],
     format.endings === "mixed" ? EditorState.lineSeparator.of("\n") : [],
