@@ -1,10 +1,19 @@
 import { join } from "node:path";
-import { strToU8 } from "fflate";
+import { strToU8, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { temporaryFolder } from "../support/folders.ts";
 import { createWorkspace, openWebapp, publish } from "../support/index.ts";
-import { chooseFiles, confirmDialog, expectAccessible, expectText, useConsole } from "./support.ts";
-import { button, drop, preview, zipFile } from "./webapp-support.ts";
+import {
+  button,
+  chooseFiles,
+  confirmDialog,
+  expectAccessible,
+  expectText,
+  fill,
+  openTab,
+  useConsole,
+} from "./support.ts";
+import { drop, preview, zipFile } from "./webapp-support.ts";
 
 const open = useConsole();
 
@@ -57,9 +66,10 @@ test("a folder becomes a webapp, a zip replaces it, and a bad zip changes nothin
     [{ "../x": "" }, '"../x"'],
     [{ key: link }, '"key" is a symbolic link'],
     [{ "caf\u00e9.html": "", "cafe\u0301.html": "" }, '"café.html" and "cafe\\u{301}.html"'],
+    [{ "huge.bin": "" }, '"huge.bin" is larger than 2 GiB', 2 ** 31 + 1],
   ] as const;
-  for (const [entries, named] of refusals) {
-    await drop(page, ".drop-zone", zipFile("bad.zip", { "index.html": "<h1>Bad</h1>", ...entries }));
+  for (const [entries, named, size] of refusals) {
+    await drop(page, ".drop-zone", zipFile("bad.zip", { "index.html": "<h1>Bad</h1>", ...entries }, size));
     await expectText(page, "dialog [role=alert]", named);
     await confirmDialog(page, "Close");
   }
@@ -83,6 +93,42 @@ test("a folder becomes a webapp, a zip replaces it, and a bad zip changes nothin
   await page.waitForURL(/\/edit\?draft=/);
   await preview(page).getByText("Alone").waitFor();
   expect(await get("/")).toContain("Zip");
+});
+
+test("dropped files are served as they were saved, by the rules of static hosting", async () => {
+  const workspace = await createWorkspace();
+  const page = await open(workspace.editor, `/workspaces/${workspace.slug}/new-webapp`);
+  const start = "<!-- <head></head> --><html><head><meta charset=windows-1251>";
+  const end =
+    "<script>const early = typeof OPENHEXA</script></head><body>\xc4\xe0 <script>document.write(early)</script>";
+  const tiles = Uint8Array.from({ length: 4000 }, (_, place) => place);
+  await chooseFiles(page, "Choose files", {
+    "site.zip": zipSync({
+      "index.html": Buffer.from(start + end, "latin1"),
+      "demo/index.html": strToU8("\uFEFF<h1>Démo</h1>"),
+      "a.wasm": tiles,
+      "map.pmtiles": tiles,
+    }),
+  });
+  await fill(page, "Name", `Site of ${workspace.slug}`);
+  await button(page, "Create and publish").click();
+  await preview(page).getByText("Да object").waitFor();
+  const url = await page.getByRole("link", { name: "Open it" }).getAttribute("href");
+  await openTab(page, "Settings");
+  await page.getByRole("switch", { name: "Single-page app" }).click();
+
+  const member = await openWebapp(workspace.viewer, { url });
+  const asPage = { headers: { accept: "text/html", "sec-fetch-mode": "navigate", "cache-control": "no-cache" } };
+  await expect.poll(async () => (await member.fetch("/a/route", asPage)).status).toBe(200);
+  const gone = await member.fetch("/static/gone.js");
+  expect([gone.status, gone.headers.get("cache-control")]).toEqual([404, "no-store"]);
+  expect((await member.fetch("/a.wasm")).headers.get("content-type")).toBe("application/wasm");
+  const part = await member.fetch("/map.pmtiles", { headers: { range: "bytes=0-15" } });
+  expect([part.status, part.headers.get("content-range")]).toEqual([206, "bytes 0-15/4000"]);
+  expect(await part.bytes()).toEqual(tiles.slice(0, 16));
+  await page.goto(new URL("/demo?x=1", url).href);
+  await expectText(page, "h1", "Démo");
+  expect(page.url()).toBe(new URL("/demo/?x=1", url).href);
 });
 
 test("a folder with no index.html is refused, and a template opens in the editor with its scopes", async () => {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { createWorkspace, publish } from "../support/index.ts";
-import { chooseFiles, confirmDialog, expectText, HTML_NAME, useConsole } from "./support.ts";
-import { append, button, openTab, preview, save } from "./webapp-support.ts";
+import { button, chooseFiles, confirmDialog, expectText, HTML_NAME, openTab, useConsole } from "./support.ts";
+import { append, preview, save } from "./webapp-support.ts";
 
 const open = useConsole();
 const PNG = Buffer.from([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a, 0, 0xff]);

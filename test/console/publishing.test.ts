@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from "vitest";
 import { submitSignIn } from "../support/browser.ts";
 import * as shared from "../support/index.ts";
-import { confirmDialog, expectAccessible, expectText, HTML_NAME, useConsole } from "./support.ts";
-import { append, button, drop, openTab, preview, save, zipFile } from "./webapp-support.ts";
+import { button, confirmDialog, expectAccessible, expectText, HTML_NAME, openTab, useConsole } from "./support.ts";
+import { append, drop, preview, save, zipFile } from "./webapp-support.ts";
 
 const open = useConsole();
 

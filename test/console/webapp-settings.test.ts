@@ -1,7 +1,19 @@
 import { expect, test } from "vitest";
 import { createWorkspace, publish } from "../support/index.ts";
-import { chooseFiles, confirmDialog, expectAccessible, expectText, HTML_NAME, useConsole } from "./support.ts";
-import { button, openTab, preview } from "./webapp-support.ts";
+import { ACCOUNT, DASHBOARD, startSuperset } from "../webapps/superset-stand-in.ts";
+import {
+  audit,
+  button,
+  chooseFiles,
+  confirmDialog,
+  expectAccessible,
+  expectText,
+  fill,
+  HTML_NAME,
+  openTab,
+  useConsole,
+} from "./support.ts";
+import { preview } from "./webapp-support.ts";
 
 const open = useConsole();
 const SVG = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"><rect width="1" height="1"/></svg>';
@@ -57,6 +69,30 @@ test("an admin changes each setting, and deletes the webapp", async () => {
   await confirmDialog(page, "Delete");
   await expectText(page, "main", "No webapps yet");
   expect(await stored()).toBeNull();
+});
+
+test("a Superset dashboard and another page are embedded", async () => {
+  const [{ slug, admin }, superset] = await Promise.all([createWorkspace(), startSuperset()]);
+  const page = await open(admin, `/workspaces/${slug}/new-webapp?type=superset`);
+  await button(page, "Add an instance").click();
+  const instance = { Name: HTML_NAME, Address: superset.url, Username: ACCOUNT.username, Password: ACCOUNT.password };
+  for (const [label, text] of Object.entries(instance)) await fill(page, label, text);
+  await confirmDialog(page, "Save");
+  await fill(page, "Dashboard id", DASHBOARD);
+  await fill(page, "Name", `Board of ${slug}`);
+  await audit(page);
+  await button(page, "Create").click();
+  await preview(page).frameLocator("iframe").getByText("Token").waitFor();
+
+  await page.goto(`/workspaces/${slug}/new-webapp?type=iframe`);
+  await fill(page, "Name", `Page of ${slug}`);
+  await fill(page, "Address of the page", "ftp://example.org/");
+  await button(page, "Create").click();
+  await expectText(page, "[role=alert]", "http");
+  await expectAccessible(page);
+  await fill(page, "Address of the page", `${superset.url}/embedded/page`);
+  await button(page, "Create").click();
+  await expectText(page, ".tabs", /^Overview\s+Settings$/);
 });
 
 test("a viewer gets no control that only editors can use, and no other workspace", async () => {

@@ -5,17 +5,16 @@ import { temporaryFolder } from "../support/folders.ts";
 import { expectText } from "./support.ts";
 
 export const preview = (page: Page) => page.frameLocator("iframe[title=Preview]");
-export const button = (page: Page, name: string) => page.getByRole("button", { name, exact: true });
-export const openTab = (page: Page, name: string) =>
-  page.getByRole("navigation", { name: "Webapp" }).getByRole("link", { name }).click();
 
-/** The path of a zip on disk. */
-export function zipFile(name: string, entries: Record<string, string | Zippable[string]>): string {
+/** The path of a zip on disk. Its directory gives `lastSize` as the size of the last entry, in place of the true one. */
+export function zipFile(name: string, entries: Record<string, string | Zippable[string]>, lastSize?: number): string {
   const contents = Object.entries(entries).map(([path, entry]) => [
     path,
     typeof entry === "string" ? strToU8(entry) : entry,
   ]);
-  return join(temporaryFolder({ [name]: zipSync(Object.fromEntries(contents)) }), name);
+  const zip = Buffer.from(zipSync(Object.fromEntries(contents)));
+  if (lastSize) zip.writeUInt32LE(lastSize, zip.lastIndexOf("PK\x01\x02") + 24);
+  return join(temporaryFolder({ [name]: zip }), name);
 }
 
 /** Drags files or folders from the disk onto an element, as the system's file manager does. */
