@@ -39,5 +39,7 @@ export function appEnvironment(
     [`UPSTREAM_${app.name.toUpperCase().replace(/[^A-Z0-9]/g, "_")}`]: `http://app-${app.name}:${port}`,
     PORT: String(port),
     ...sent,
+    // The local stack's database is on its own loopback, which a container reaches as it does the platform.
+    ...(sent.DB_HOST === "127.0.0.1" && { DB_HOST: url.hostname }),
   };
 }

@@ -108,6 +108,8 @@ export const LIMITS = {
   appVolumes: 20,
   appPermissions: 200,
   appRoutes: 200,
+  /** To its database. */
+  appConnections: 30,
   /** Of a hook, an activity or a route's permission. */
   callNameLength: 100,
   signedBodyBytes: 10 * MiB,

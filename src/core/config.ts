@@ -34,6 +34,7 @@ export interface Env {
   VERANDA_ENCRYPTION_KEY: string;
   VERANDA_CONSOLE_URL: string;
   VERANDA_WEBAPPS_DOMAIN: string;
+  VERANDA_APPS_DATABASE_URL?: string;
   VERANDA_DATABASE_ENDPOINT?: string;
   VERANDA_DNS_RESOLVER_URL?: string;
   VERANDA_PLAYGROUND?: string;
@@ -46,6 +47,7 @@ export interface Env {
 export interface Config {
   hosts: Hosts;
   databaseUrl: string;
+  appsDatabaseUrl: string | undefined;
   /** Where Neon's HTTP protocol is spoken, when that is not Neon itself. */
   databaseEndpoint: string | undefined;
   dnsResolverUrl: string;
@@ -68,6 +70,9 @@ const count = (fallback: number) =>
 const Settings = v.object(
   {
     DATABASE_URL: text("must be a postgres:// URL", /^postgres(ql)?:\/\//),
+    VERANDA_APPS_DATABASE_URL: v.optional(
+      text("must be a postgres:// URL with a database's name", /^postgres(ql)?:\/\/[^/]+\/[^?]/),
+    ),
     VERANDA_SIGNING_KEY: text("must hold at least 32 characters", /^.{32,}$/s),
     VERANDA_ENCRYPTION_KEY: text("must hold at least 32 characters", /^.{32,}$/s),
     VERANDA_CONSOLE_URL: text("must look like https://veranda.example.org", /^https?:\/\/[\w.-]+(:\d+)?\/?$/),
@@ -92,6 +97,7 @@ export function readConfig(env: Env): Config {
   return {
     hosts: new Hosts(settings),
     databaseUrl: settings.DATABASE_URL,
+    appsDatabaseUrl: settings.VERANDA_APPS_DATABASE_URL,
     databaseEndpoint: settings.VERANDA_DATABASE_ENDPOINT,
     dnsResolverUrl: settings.VERANDA_DNS_RESOLVER_URL,
     signingKey: settings.VERANDA_SIGNING_KEY,

@@ -22,7 +22,7 @@ test("an install reaches a node, whose reports lead to running, and an uninstall
     previous: null,
     deployment: {
       ...{ id, image: null, stage: null, digest: null, port: 3000, healthPath: "/health" },
-      ...{ resources: {}, volumes: [], env: {}, hasFailed: false },
+      ...{ resources: {}, volumes: [], env: expect.objectContaining({ APP_DEPLOYMENT_ID: id }), hasFailed: false },
     },
   });
   expect(await node.messages(3000)).toContainEqual({ type: "app.installed", AppName: name, AppID: app.id });

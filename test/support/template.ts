@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { createFirstAdmin } from "../../src/cli/local/admin.ts";
+import { ensureAppsDatabase } from "../../src/cli/local/apps-database.ts";
 import { applyMigrations } from "../../src/cli/local/database.ts";
 import { startPostgres } from "../../src/cli/local/postgres.ts";
 import { ADMIN } from "./helpers.ts";
@@ -18,6 +19,7 @@ export default async function makeTemplate() {
   try {
     const { url } = running.use(await startPostgres({ folder, durable: false, warn: console.error }));
     await applyMigrations(url);
+    await ensureAppsDatabase(url);
     await createFirstAdmin(url, ADMIN);
     await running.disposeAsync();
   } catch (error) {

@@ -36,7 +36,7 @@ export async function startLocalAgent({ stack, dataDir, env, warn }: LocalAgentO
     VERANDA_NODE_TOKEN: await localNodeToken(stack.databaseUrl, dataDir),
   };
   const stopping = new AbortController();
-  const gateways = new Gateways(stack.port);
+  const gateways = new Gateways(stack.port, Number(new URL(stack.databaseUrl).port));
   await rm(logFile, { force: true });
   let agent = spawnAgent(settings, gateways, logFile);
   await agent.ready.catch((error) => {

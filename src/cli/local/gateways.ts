@@ -7,14 +7,16 @@ import { LOOPBACK } from "./ports.ts";
 /** Docker Desktop keeps its networks in a virtual machine, and passes this name on to the host's loopback. */
 const DESKTOP_HOST = "host.docker.internal";
 
-/** Lets containers reach the stack at their network's gateway. It is the stack's, so it outlasts a crash of the agent. */
+/** Lets containers reach the stack and its PostgreSQL at their network's gateway. It is the stack's, so it outlasts a crash of the agent. */
 export class Gateways implements Disposable {
   readonly #port: number;
+  readonly #databasePort: number;
   readonly #answers = new Map<string, Promise<GatewayAnswer>>();
   readonly #servers: Server[] = [];
   readonly #sockets = new Set<Socket>();
 
-  constructor(port: number) {
+  constructor(port: number, databasePort: number) {
+    this.#databasePort = databasePort;
     this.#port = port;
   }
 
@@ -36,12 +38,16 @@ export class Gateways implements Disposable {
     const members = new BlockList();
     members.addSubnet(base, Number(bits));
     // Linux takes a packet for any of its addresses on any interface, so a neighbour with a route could connect too.
-    const server = createServer({ allowHalfOpen: true, noDelay: true }, (client) =>
-      members.check(client.remoteAddress ?? "") ? this.#forward(client) : client.destroy(),
-    );
-    try {
-      await once(server.listen(this.#port, address), "listening");
+    const listen = async (port: number): Promise<void> => {
+      const server = createServer({ allowHalfOpen: true, noDelay: true }, (client) =>
+        members.check(client.remoteAddress ?? "") ? this.#forward(client, port) : client.destroy(),
+      );
+      await once(server.listen(port, address), "listening");
       this.#servers.push(server);
+    };
+    try {
+      await listen(this.#port);
+      await listen(this.#databasePort);
       return { address, url: `http://${address}:${this.#port}` };
     } catch (error) {
       if (errorCode(error) === "EADDRNOTAVAIL") return { address, url: `http://${DESKTOP_HOST}:${this.#port}` };
@@ -49,8 +55,8 @@ export class Gateways implements Disposable {
     }
   }
 
-  #forward(client: Socket): void {
-    const stack = connect({ host: LOOPBACK, port: this.#port, allowHalfOpen: true, noDelay: true });
+  #forward(client: Socket, port: number): void {
+    const stack = connect({ host: LOOPBACK, port, allowHalfOpen: true, noDelay: true });
     for (const [from, to] of [
       [client, stack],
       [stack, client],

@@ -16,21 +16,19 @@ export interface NeonProxy extends AsyncDisposable {
   endpoint: string;
 }
 
-/** Serves Neon's SQL-over-HTTP protocol on loopback, to callers who know the connection string. */
+/** Serves Neon's SQL-over-HTTP protocol on loopback, to callers who know one of the connection strings. */
 export async function startNeonProxy(
-  databaseUrl: string,
+  databaseUrls: string[],
   onRoundTrip?: (statements: Statement[], application: string | null) => void,
 ): Promise<NeonProxy> {
-  const pool = new pg.Pool({ connectionString: databaseUrl, ssl: false, max: 16, idleTimeoutMillis: 0 });
-  // When PostgreSQL goes away, the pool drops its connections and each query in progress is rejected.
-  pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
-  const expected = credentialsDigest(databaseUrl);
+  const databases = databaseUrls.map((url) => ({ digest: credentialsDigest(url), pool: openPool(url) }));
 
   async function answer(request: IncomingMessage): Promise<[status: number, body: unknown]> {
     if (request.method !== "POST" || request.url !== "/sql") return [404, { message: "Use POST /sql." }];
     const connectionString = String(request.headers["neon-connection-string"]);
     const given = credentialsDigest(connectionString);
-    if (!timingSafeEqual(given, expected)) return [401, { message: "The connection string is wrong." }];
+    const { pool } = databases.find(({ digest }) => timingSafeEqual(given, digest)) ?? {};
+    if (!pool) return [401, { message: "The connection string is wrong." }];
     try {
       const body = await readBody(request);
       if (body === undefined) return [413, { message: `The request is larger than ${MAX_BYTES} bytes.` }];
@@ -61,9 +59,15 @@ export async function startNeonProxy(
     async [Symbol.asyncDispose]() {
       server.close().closeAllConnections();
       // Not awaited: a slow query would hold up the stop, and ends with PostgreSQL anyway.
-      void pool.end();
+      for (const { pool } of databases) void pool.end();
     },
   };
+}
+
+function openPool(url: string): pg.Pool {
+  const pool = new pg.Pool({ connectionString: url, ssl: false, max: 16, idleTimeoutMillis: 0 });
+  // When PostgreSQL goes away, the pool drops its connections and each query in progress is rejected.
+  return pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
 }
 
 /** The driver adds parameters of its own to the connection string. */

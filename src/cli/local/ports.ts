@@ -1,5 +1,7 @@
 import { once } from "node:events";
+import { writeFile } from "node:fs/promises";
 import { type AddressInfo, createServer } from "node:net";
+import { readIfPresent } from "../data-folder.ts";
 import { CliError, errorCode } from "../errors.ts";
 
 export const LOOPBACK = "127.0.0.1";
@@ -21,4 +23,12 @@ export async function availablePort(port = 0): Promise<number> {
   const address = server.address() as AddressInfo;
   await once(server.close(), "close");
   return address.port;
+}
+
+/** A port that stays the same from start to start where it can, for apps that run on meanwhile. */
+export async function keptPort(file: string): Promise<number> {
+  const before = Number(await readIfPresent(file)) || 0;
+  const port = await availablePort(before).catch(() => availablePort());
+  if (port !== before) await writeFile(file, String(port));
+  return port;
 }

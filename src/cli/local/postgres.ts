@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CliError, errorMessage } from "../errors.ts";
-import { availablePort, LOOPBACK } from "./ports.ts";
+import { availablePort, keptPort, LOOPBACK } from "./ports.ts";
 import { type PostgresAccount, postgresAccount } from "./postgres-account.ts";
 import { keptSecret } from "./secrets.ts";
 
@@ -14,7 +14,7 @@ const USER = "veranda";
 
 export interface PostgresOptions {
   folder: string;
-  /** Any free port by default. */
+  /** By default that of the start before, if it is free, or else any. */
   port?: number | undefined;
   /** False trades safety in a power cut for speed. */
   durable: boolean;
@@ -35,7 +35,7 @@ export async function startPostgres(options: PostgresOptions): Promise<Postgres>
   const password = await keptSecret(passwordFile);
   if (account.owner) await chown(passwordFile, account.owner.uid, account.owner.gid);
   if (!existsSync(join(options.folder, "data"))) await createCluster(account, options);
-  const port = await availablePort(options.port);
+  const port = await (options.port ? availablePort(options.port) : keptPort(join(options.folder, "port")));
 
   let server: ChildProcess | undefined;
   let wanted = false;

@@ -2,6 +2,7 @@ import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Miniflare } from "miniflare";
 import { CliError, errorMessage } from "../errors.ts";
+import { ensureAppsDatabase } from "./apps-database.ts";
 import { buildBundles } from "./bundles.ts";
 import { applyMigrations } from "./database.ts";
 import type { Statement } from "./neon-protocol.ts";
@@ -72,7 +73,8 @@ async function startParts(options: StackOptions, running: AsyncDisposableStack):
   const folder = join(dataDir, "postgres");
   const postgres = running.use(await startPostgres({ folder, port: options.databasePort, durable, warn, signal }));
   await applyMigrations(postgres.url);
-  const proxy = running.use(await startNeonProxy(postgres.url, options.onRoundTrip));
+  const appsDatabaseUrl = await ensureAppsDatabase(postgres.url);
+  const proxy = running.use(await startNeonProxy([postgres.url, appsDatabaseUrl], options.onRoundTrip));
   let bundles = await building;
   signal?.throwIfAborted();
 
@@ -88,6 +90,7 @@ async function startParts(options: StackOptions, running: AsyncDisposableStack):
     apiBindings: {
       ...options.vars,
       DATABASE_URL: postgres.url,
+      VERANDA_APPS_DATABASE_URL: appsDatabaseUrl,
       VERANDA_DATABASE_ENDPOINT: proxy.endpoint,
       VERANDA_SIGNING_KEY: await keptSecret(join(dataDir, "signing-key")),
       VERANDA_ENCRYPTION_KEY: await keptSecret(join(dataDir, "encryption-key")),

@@ -4,7 +4,7 @@ import type { AppDeployment } from "./tables.ts";
 
 function orderOf({ id, manifest, stage, digest, hasFailed }: AppDeployment): Deployment {
   const { image = null, port, healthPath, resources, volumes } = manifest;
-  return { id, image, stage, digest, port, healthPath, resources, volumes, env: {}, hasFailed };
+  return { id, image, stage, digest, port, healthPath, resources, volumes, env: { APP_DEPLOYMENT_ID: id }, hasFailed };
 }
 
 /** An app that comes back to a node waits there for its removal, so that volumes which were to go do go. */

@@ -57,7 +57,7 @@ function choose(standing: Standing, { manifest, reason }: AppDeployment, catalog
   return fleet.place({ kind: "app", memoryMb });
 }
 
-function withNotice(standing: Standing, notice: string | null): Standing {
+export function withNotice(standing: Standing, notice: string | null): Standing {
   const { current } = standing;
   return !current || current.notice === notice ? standing : { ...standing, current: { ...current, notice } };
 }

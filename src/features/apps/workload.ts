@@ -1,13 +1,15 @@
 import { isDeepStrictEqual } from "node:util";
 import { eq, or, sql } from "drizzle-orm";
 import type { Workload } from "../nodes/workload.ts";
+import { prepareDatabase, withDatabases } from "./database/containers.ts";
 import { inDependencyOrder } from "./dependencies.ts";
 import { desiredOn } from "./desired.ts";
 import { assignments, isOver } from "./lifecycle.ts";
-import { tended } from "./placement.ts";
+import { tended, withNotice } from "./placement.ts";
 import { catalogOf, concernsNode, readStandings, save, wasOutdated } from "./store.ts";
 import { apps } from "./tables.ts";
 
+const RETRY_MS = 30_000;
 const isInstalled = eq(apps.state, "INSTALLED");
 
 export const appWorkload: Workload = {
@@ -26,7 +28,9 @@ export const appWorkload: Workload = {
     let due: Date | undefined;
     // Dependencies first, so that an app sees where they are going.
     for (const before of inDependencyOrder(catalog, catalog.keys()).order) {
-      const after = tended(before, catalog, fleet);
+      const obstacle = await prepareDatabase(services, before);
+      if (obstacle) due ??= new Date(Date.now() + RETRY_MS);
+      const after = obstacle ? withNotice(before, obstacle) : tended(before, catalog, fleet);
       if (isDeepStrictEqual(before, after)) continue;
       catalog.set(after.app.name, after);
       try {
@@ -39,5 +43,9 @@ export const appWorkload: Workload = {
     return due;
   },
 
-  desired: async (services, { id }) => desiredOn(id, await readStandings(services, concernsNode(id))),
+  async desired(services, { id }) {
+    const standings = await readStandings(services, concernsNode(id));
+    const desired = desiredOn(id, standings);
+    return { ...desired, apps: await withDatabases(services, desired.apps, standings) };
+  },
 };

@@ -3,6 +3,7 @@ import { AppState, type Marketplace } from "../../../contracts/rpc/veranda/v1/ma
 import { requireAppCaller } from "../access/authority.ts";
 import { heldBy } from "../access/permissions.ts";
 import { installApp, uninstallApp } from "../catalog.ts";
+import { ownDatabase } from "../database/provisioning.ts";
 import { submitCertificate } from "../identity/certificates.ts";
 import { unauthenticated } from "../identity/signatures.ts";
 import type { Standing } from "../lifecycle.ts";
@@ -31,6 +32,7 @@ export const marketplace: Partial<ServiceImpl<typeof Marketplace>> = {
   },
   registerApp: async ({ manifest, deploymentId }, call) =>
     registrationOf(await registerApp(contextOf(call), manifest ?? null, deploymentId || undefined)),
+  getDatabase: async (_, call) => ({ variables: await ownDatabase(contextOf(call)) }),
   installApp: async ({ appName }, call) => stateOf(await installApp(contextOf(call), appName)),
   uninstallApp: async ({ appName, deleteVolumes }, call) =>
     stateOf(await uninstallApp(contextOf(call), appName, deleteVolumes)),
