@@ -22,6 +22,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   "src/cli/": ["src/transfer/", "src/contracts/", "package.json"],
   "src/console/": ["src/transfer/", "src/contracts/"],
   "src/browser-client/": ["src/transfer/", "src/contracts/"],
+  "src/sdk/": ["src/contracts/"],
   "src/workshop/": ["src/contracts/"],
   "docs/": [],
 };

@@ -75,7 +75,7 @@ describe.concurrent("apps on a real engine", () => {
 
   test("a container gets its environment and limits, and nothing of the node's", async () => {
     await site.publish("de.easy-m.stats", "one", "echo started up");
-    await site.install("de.easy-m.stats", { resources: { cpus: 500, pids: 40 } });
+    await site.install("de.easy-m.stats", { resources: { cpus: 500, pids: 40 }, database: false });
     const container = await site.servesAlone("de.easy-m.stats", "one");
     expect(container.HostConfig).toMatchObject({
       Memory: 32 * 2 ** 20,

@@ -18,12 +18,12 @@ test.each([
   expect(() => pairFiles(files)).toThrow(message);
 });
 
-test("pairs come in the order of their numbers, whatever else is in the folder", () => {
+test("pairs come in the order of their numbers, whatever else is in the folder", async () => {
   const versions = fc.uniqueArray(fc.nat(20_000));
   const check = (given: number[]) => {
     const files = given.flatMap((version) => both(`${String(version).padStart(3, "0")}_step`));
     const found = pairFiles([...files, "README.md", ".gitkeep", "._001_step.up.sql"]);
     expect(found.map(({ version }) => version)).toEqual(given.toSorted((a, b) => a - b));
   };
-  fc.assert(fc.property(versions, check), { seed: 6 });
+  await fc.assert(fc.property(versions, check), { seed: 6 });
 });
