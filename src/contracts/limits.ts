@@ -113,6 +113,15 @@ export const LIMITS = {
   /** Of a hook, an activity or a route's permission. */
   callNameLength: 100,
   signedBodyBytes: 10 * MiB,
+  /** For an app to begin its response. */
+  proxySeconds: 30,
+  /** A longer body, or one of unknown length, is streamed. */
+  proxyHeldBodyBytes: 64 * KiB,
+  /** Servers commonly take 8 KiB in one header. */
+  identityWorkspaces: 40,
+  /** While an app has no container to answer: how long a request waits at the ingress, and how many may. */
+  ingressHoldSeconds: 25,
+  ingressHeldRequests: 1000,
   /** In the whole installation. The oldest give way. */
   waitingCertificates: 100,
   /** New ones, from one address. */
@@ -139,6 +148,10 @@ export const LIFETIMES = {
   invitation: 7 * 24 * 3600,
   handOff: 30,
   appSignature: 30,
+  appIdentity: 60,
+  ingressSignature: 30,
+  /** How long the proxy goes by rights that it has read. */
+  proxyRights: 1,
   cliLoginCode: 300,
   devCookie: 3600,
   uploadUrl: 3600,

@@ -42,6 +42,7 @@ export interface Env {
   VERANDA_SOCKETS_PER_WORKSPACE?: string;
   VERANDA_PING_SECONDS?: string;
   VERANDA_NODE_LOST_SECONDS?: string;
+  VERANDA_PROXY_SECONDS?: string;
 }
 
 export interface Config {
@@ -58,6 +59,7 @@ export interface Config {
   socketsPerWorkspace: number;
   pingSeconds: number;
   nodeLostSeconds: number;
+  proxySeconds: number;
 }
 
 /** The Worker cannot run with its settings. The message names them, and holds none of their values. */
@@ -87,6 +89,7 @@ const Settings = v.object(
     VERANDA_SOCKETS_PER_WORKSPACE: count(LIMITS.socketsPerWorkspace),
     VERANDA_PING_SECONDS: count(LIMITS.pingSeconds),
     VERANDA_NODE_LOST_SECONDS: count(LIMITS.nodeLostSeconds),
+    VERANDA_PROXY_SECONDS: count(LIMITS.proxySeconds),
   },
   "is not set",
 );
@@ -107,5 +110,6 @@ export function readConfig(env: Env): Config {
     socketsPerWorkspace: settings.VERANDA_SOCKETS_PER_WORKSPACE,
     pingSeconds: settings.VERANDA_PING_SECONDS,
     nodeLostSeconds: settings.VERANDA_NODE_LOST_SECONDS,
+    proxySeconds: settings.VERANDA_PROXY_SECONDS,
   };
 }

@@ -16,7 +16,7 @@ declare module "node:buffer" {
     toString(encoding?: "base64" | "base64url" | "hex"): string;
   }
   export const Buffer: {
-    from(value: string | Uint8Array | ArrayBuffer, encoding?: "base64" | "base64url"): Buffer;
+    from(value: string | Uint8Array | ArrayBuffer, encoding?: "base64" | "base64url" | "hex"): Buffer;
     concat(parts: readonly Uint8Array[]): Buffer;
     byteLength(text: string): number;
   };
@@ -28,6 +28,7 @@ declare module "node:crypto" {
     asymmetricKeyType?: string;
     asymmetricKeyDetails?: { modulusLength?: number };
     export(options: { type: "spki"; format: "pem" }): string;
+    export(): Buffer;
   }
   export type KeyLike = string | KeyObject;
   export class X509Certificate {
@@ -50,6 +51,8 @@ declare module "node:crypto" {
     digest(encoding: "hex" | "base64url"): string;
   }
   export function createHash(algorithm: "sha256"): Hash;
+  export function createHmac(algorithm: "sha256", key: KeyObject): Hash;
+  export function createSecretKey(key: Uint8Array): KeyObject;
   export function scrypt(
     password: string,
     salt: Uint8Array,

@@ -1,9 +1,12 @@
 import { sql } from "drizzle-orm";
 import { Hono } from "hono";
+import { JWKS_PATH, PROXY_PREFIX } from "../../src/contracts/app-proxy.ts";
 import type { Env } from "../../src/core/config.ts";
 import type { RouteEnv } from "../../src/core/context.ts";
 import { errorResponse } from "../../src/core/failures.ts";
 import { openServices } from "../../src/core/services.ts";
+import { answerProxy } from "../../src/features/apps/proxy/console-host.ts";
+import { answerJwks } from "../../src/features/apps/proxy/identity.ts";
 import { answerRpc } from "../../src/features/apps/rpc/transport.ts";
 import { consoleCaller } from "../../src/features/identity/authenticate.ts";
 import { runCaller } from "../../src/features/pipelines/run-caller.ts";
@@ -33,6 +36,9 @@ app.get("/health", async (c) => {
 app.all("/graphql", async ({ var: { services }, req: { raw } }) =>
   answerGraphql(services, raw, async () => (await runCaller(services, raw)) ?? consoleCaller(services, raw)),
 );
+
+app.all(`${PROXY_PREFIX}*`, (c) => answerProxy(c.var.services, c.req.raw));
+app.get(JWKS_PATH, (c) => answerJwks(c.var.services));
 
 app.all("/mcp", (c) => answerMcp(c.var.services, c.req.raw));
 

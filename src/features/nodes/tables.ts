@@ -19,6 +19,8 @@ export const nodes = pgTable(
     isLocal: boolean().notNull().default(false),
     /** What its agent last said of itself. */
     agent: jsonb().$type<Hello>(),
+    /** The origin of its ingress. Only an admin sets it, so that no agent can aim the platform at a host. */
+    ingressUrl: text(),
     createdAt: createdAt(),
     statusChangedAt: instant(),
   },
