@@ -122,6 +122,15 @@ export const LIMITS = {
   /** While an app has no container to answer: how long a request waits at the ingress, and how many may. */
   ingressHoldSeconds: 25,
   ingressHeldRequests: 1000,
+  /** In base64, it still fits a signed body. */
+  appAssetBytes: 7 * MiB,
+  /** These three hold for one bundle. */
+  appAssets: 2000,
+  appBundleBytes: 200 * MiB,
+  appStyles: 100,
+  /** These two hold for all of an app's bundles together. */
+  appStoredBytes: 2 * GiB,
+  appStoredAssets: 50_000,
   /** In the whole installation. The oldest give way. */
   waitingCertificates: 100,
   /** New ones, from one address. */

@@ -80,13 +80,20 @@ export function versionProblem(files: readonly { path: string; size: number }[])
     return { code: "LIMIT_EXCEEDED", message };
   }
   const paths = new Set(files.map((file) => file.path));
+  const lacksIndex = !paths.has("index.html");
+  return (
+    clashProblem(paths) ?? (lacksIndex ? { code: "INDEX_REQUIRED", message: missingIndex([...paths]) } : undefined)
+  );
+}
+
+export function clashProblem(paths: ReadonlySet<string>): SiteProblem | undefined {
   for (const path of paths) {
     const clash = parentFolders(path).find((folder) => paths.has(folder));
     if (clash) {
       return { code: "DUPLICATE_PATH", message: `"${clash}" is both a file and the folder of "${path}". Rename one.` };
     }
   }
-  return paths.has("index.html") ? undefined : { code: "INDEX_REQUIRED", message: missingIndex([...paths]) };
+  return undefined;
 }
 
 function missingIndex(paths: string[]): string {

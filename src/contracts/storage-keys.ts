@@ -7,3 +7,8 @@ export function workspacePrefix(workspaceId: string): string {
 export function blobKey(workspaceId: string, sha256: string): string {
   return `${workspacePrefix(workspaceId)}blobs/${sha256}`;
 }
+
+/** An asset or manifest shard of an app's interface. No app shares one with another. */
+export function appBlobKey(appName: string, sha256: string): string {
+  return `apps/${appName}/blobs/${sha256}`;
+}

@@ -12,6 +12,7 @@ import { redescribed, type Standing } from "./lifecycle.ts";
 import { refuseFields } from "./refusals.ts";
 import { withManifest } from "./setting-values.ts";
 import { catalogOf, readCatalog, save, untilCurrent } from "./store.ts";
+import { claimBundle } from "./ui/publishing.ts";
 import { judgeOffer } from "./updates.ts";
 
 function newApp(manifest: AppManifest): Standing {
@@ -45,9 +46,13 @@ export async function registerApp(ctx: Context, given: unknown, deploymentId?: s
   return untilCurrent(async () => {
     const read = await readCatalog(ctx, [offered.name, ...needsOf(offered)]);
     const before = read.get(offered.name);
-    if (!before) return adopt(ctx, read, { after: newApp(offered), type: "APP_REGISTERED" });
+    if (!before) {
+      await claimBundle(ctx, offered);
+      return adopt(ctx, read, { after: newApp(offered), type: "APP_REGISTERED" });
+    }
     const verdict = judgeOffer(before, { manifest: offered, deploymentId, isByApp });
     if (verdict.action === "none") return before;
+    await claimBundle(ctx, offered);
     const { manifest } = verdict;
     if (verdict.action === "apply") {
       return adopt(ctx, read, { after: await applied(ctx, before, manifest, deploymentId), type: "APP_REGISTERED" });

@@ -47,14 +47,21 @@ export async function blobSizes(
   return new Map([...rows.filter((row) => !row.isAging), ...renewed].map((row) => [row.sha256, row.size]));
 }
 
-export async function readBlob({ bucket }: Services, workspaceId: string, hash: string): Promise<Uint8Array> {
-  const object = await bucket.get(blobKey(workspaceId, hash));
-  if (!object) throw new Error(`The blob ${hash} of workspace ${workspaceId} is not in the bucket.`);
+export async function readObject({ bucket }: Services, key: string): Promise<Uint8Array> {
+  const object = await bucket.get(key);
+  if (!object) throw new Error(`The blob ${key} is not in the bucket.`);
   return object.bytes();
 }
 
-async function put({ bucket }: Services, workspaceId: string, { sha256, body }: NewBlob): Promise<void> {
-  const key = blobKey(workspaceId, sha256);
+export function readBlob(services: Services, workspaceId: string, hash: string): Promise<Uint8Array> {
+  return readObject(services, blobKey(workspaceId, hash));
+}
+
+export async function putBlob(
+  { bucket }: Services,
+  key: string,
+  { sha256, body }: Omit<NewBlob, "size">,
+): Promise<void> {
   try {
     await bucket.put(key, body, { sha256 });
   } catch (error) {
@@ -79,7 +86,7 @@ async function record({ db }: Services, workspaceId: string, all: NewBlob[], sta
   return rowCount === all.length;
 }
 
-function beingDeleted(): Refusal {
+export function beingDeleted(): Refusal {
   const message = "An unused copy of this content is just being deleted. Try again shortly.";
   return new Refusal("SAVE_FAILED", message, { status: 503, headers: { "retry-after": "2" } });
 }
@@ -92,7 +99,7 @@ export async function writeBlobs(services: Services, workspaceId: string, all: N
     if (!wait) throw beingDeleted();
     await scheduler.wait(wait);
   }
-  await mapInParallel(all, (blob) => put(services, workspaceId, blob));
+  await mapInParallel(all, (blob) => putBlob(services, blobKey(workspaceId, blob.sha256), blob));
   if (!(await record(services, workspaceId, all, "stored"))) throw beingDeleted();
 }
 

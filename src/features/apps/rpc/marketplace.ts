@@ -8,6 +8,7 @@ import { submitCertificate } from "../identity/certificates.ts";
 import { unauthenticated } from "../identity/signatures.ts";
 import type { Standing } from "../lifecycle.ts";
 import { registerApp } from "../registration.ts";
+import { publishAssets, uploadAsset } from "../ui/publishing.ts";
 import { callOf, contextOf } from "./call.ts";
 
 export function registrationOf({ app }: Standing) {
@@ -33,6 +34,11 @@ export const marketplace: Partial<ServiceImpl<typeof Marketplace>> = {
   registerApp: async ({ manifest, deploymentId }, call) =>
     registrationOf(await registerApp(contextOf(call), manifest ?? null, deploymentId || undefined)),
   getDatabase: async (_, call) => ({ variables: await ownDatabase(contextOf(call)) }),
+  publishAssets: ({ assets }, call) => publishAssets(contextOf(call), assets),
+  async uploadAsset({ asset, contents }, call) {
+    await uploadAsset(contextOf(call), asset, contents);
+    return {};
+  },
   installApp: async ({ appName }, call) => stateOf(await installApp(contextOf(call), appName)),
   uninstallApp: async ({ appName, deleteVolumes }, call) =>
     stateOf(await uninstallApp(contextOf(call), appName, deleteVolumes)),

@@ -1,0 +1,58 @@
+// What the console, the loader on an app's host, and the app's own code say to each other.
+
+export type Theme = "light" | "dark";
+export type WorkspaceRole = "VIEWER" | "EDITOR" | "ADMIN";
+export type SettingValues = Record<string, unknown>;
+
+/** Who is looking. It is for display: an app's backend trusts only the identity that the proxy signs. */
+export interface Session {
+  userId: string;
+  email: string;
+  displayName: string;
+  /** Those of the person's workspaces that the app is open to. */
+  workspaces: { slug: string; name: string; role: WorkspaceRole }[];
+  /** Their roles in those, each once. */
+  roles: WorkspaceRole[];
+}
+
+/** What can change while an app is mounted. */
+export interface ShellState<Settings extends object = SettingValues> {
+  session: Session;
+  /** With defaults filled in. Sensitive settings are left out. */
+  settings: Settings;
+  theme: Theme;
+}
+
+/** `url` is always a path, with its query and fragment, and is the same in the frame and in the console. */
+export type ToShell =
+  | { type: "veranda:hello"; url: string; revision: string }
+  | { type: "veranda:mounted" }
+  | { type: "veranda:unmounted" }
+  | { type: "veranda:failed"; step: LoaderStep; message: string }
+  | { type: "veranda:navigated"; url: string; replace: boolean };
+
+export type ToLoader =
+  { type: "veranda:state"; state: ShellState } | { type: "veranda:go"; url: string } | { type: "veranda:unmount" };
+
+export const LOADER_STEPS = ["import", "bootstrap", "mount", "update"] as const;
+export type LoaderStep = (typeof LOADER_STEPS)[number];
+
+/** What the edge writes into the loader's page. */
+export interface LoaderPlan {
+  name: string;
+  title: string;
+  routeBase: string;
+  /** A path on the app's host, or a URL on its Vite server. Null while the manifest names neither. */
+  entry: string | null;
+  isDev: boolean;
+  exposedModule: string | null;
+  styles: string[];
+  /** Differs whenever the loader would load something else. */
+  revision: string;
+}
+
+export const isUnder = (routeBase: string, path: string): boolean =>
+  path === routeBase || path.startsWith(`${routeBase}/`);
+
+/** The path at which an app's host serves an asset. */
+export const assetPath = (name: string): string => `/${name.split("/").map(encodeURIComponent).join("/")}`;
