@@ -141,6 +141,25 @@ export const LIMITS = {
   settingPatternLength: 500,
   settingPatternSteps: 1000,
 
+  streamsPerApp: 60,
+  /** Above the largest payload, since protobuf takes 11 bytes for a number that JSON writes in 2. */
+  streamFrameBytes: 2 * MiB,
+  /** Hooks or activities. They must fit the 16 KiB that a socket keeps through hibernation. */
+  namesPerStream: 100,
+  /** On one stream, behind the one that is under way. */
+  waitingRegistrations: 10,
+  /** That it has yet to answer. */
+  callsPerStream: 256,
+  /** As JSON. These two hold for each result too. */
+  callPayloadBytes: 256 * KiB,
+  callPayloadDepth: 30,
+  /** Of all the replies to one call. */
+  callResultsBytes: 4 * MiB,
+  /** The rest is cut off. */
+  callErrorLength: 2000,
+  defaultCallTimeoutMs: 5000,
+  callTimeoutMs: 60_000,
+
   signInFailuresPerMinute: 10,
   /** Slows guessing that is spread over many accounts, or over many addresses. */
   spreadSignInFailuresPerMinute: 100,
@@ -161,6 +180,7 @@ export const LIFETIMES = {
   ingressSignature: 30,
   /** How long the proxy goes by rights that it has read. */
   proxyRights: 1,
+  hookPayload: 3600,
   cliLoginCode: 300,
   devCookie: 3600,
   uploadUrl: 3600,

@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import type { AgentMessage } from "../contracts/agent.ts";
+import type { CallOrder, CallReply } from "../contracts/app-calls.ts";
 import { Hosts } from "../contracts/hosts.ts";
 import { LIMITS } from "../contracts/limits.ts";
 
@@ -23,7 +24,17 @@ export interface SchedulerStub {
   poke(): Promise<void>;
 }
 
+/** What other code may ask of the object that holds apps' streams. */
+export interface SwitchboardStub {
+  /** Says that these apps may have changed. Saying it twice, or late, does no harm. */
+  announce(appNames: string[]): Promise<void>;
+  call(order: CallOrder): Promise<CallReply[]>;
+}
+
+export type Switchboard = SwitchboardStub & Pick<HubStub, "fetch">;
+
 export interface Env {
+  SWITCHBOARD: { getByName(name: string): Switchboard };
   MAILBOXES: { getByName(name: string): MailboxStub };
   SCHEDULER: { getByName(name: string): SchedulerStub };
   EVENTS: Queue;

@@ -1,4 +1,12 @@
-import { type Config, type Env, type HubStub, type MailboxStub, readConfig, type SchedulerStub } from "./config.ts";
+import {
+  type Config,
+  type Env,
+  type HubStub,
+  type MailboxStub,
+  readConfig,
+  type SchedulerStub,
+  type Switchboard,
+} from "./config.ts";
 import { type Database, openDatabase } from "./database.ts";
 import { describeError, log } from "./log.ts";
 
@@ -12,6 +20,7 @@ export interface Services {
   hub(name: string): HubStub;
   mailbox(nodeId: string): MailboxStub;
   scheduler(): SchedulerStub;
+  switchboard(): Switchboard;
   requestId: string;
   /** Lets work finish after the response. A failure is logged. */
   defer(work: Promise<unknown>): void;
@@ -38,6 +47,7 @@ export function openServices(
     hub: (name) => env.HUBS.getByName(name),
     mailbox: (nodeId) => env.MAILBOXES.getByName(nodeId),
     scheduler: () => env.SCHEDULER.getByName("scheduler"),
+    switchboard: () => env.SWITCHBOARD.getByName("switchboard"),
     requestId,
     defer: (work) => execution.waitUntil(work.catch(logFailure)),
   };

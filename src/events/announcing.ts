@@ -2,9 +2,9 @@ import * as v from "valibot";
 import { mapInParallel } from "../core/parallel.ts";
 import type { Services } from "../core/services.ts";
 import type { EventRow } from "./tables.ts";
-import { INSTALLATION } from "./types.ts";
+import { HOOK_STREAM, INSTALLATION } from "./types.ts";
 
-export type Committed = Pick<EventRow, "id" | "streamId" | "sequence" | "data">;
+export type Committed = Pick<EventRow, "id" | "streamId" | "sequence" | "type" | "data">;
 
 /** A queue message only points at its event, so one that is late, repeated or out of order does no harm. */
 export const EventMessage = v.object({ eventId: v.pipe(v.number(), v.safeInteger(), v.minValue(1)) });
@@ -24,7 +24,8 @@ export async function tellHubs(services: Services, events: readonly Committed[])
   const note = (hub: string, sequence: number) => latest.set(hub, Math.max(latest.get(hub) ?? 0, sequence));
   for (const { streamId, sequence, data } of events) {
     // Where an event has no number in a hub's own order, that hub must look whatever it has seen.
-    note(streamId, streamId === INSTALLATION ? Number.POSITIVE_INFINITY : sequence);
+    if (streamId === INSTALLATION || streamId === HOOK_STREAM) note(INSTALLATION, Number.POSITIVE_INFINITY);
+    else note(streamId, sequence);
     if ("workspaceIds" in data) for (const id of data.workspaceIds) note(id, Number.POSITIVE_INFINITY);
   }
   const failures: unknown[] = [];
@@ -38,14 +39,16 @@ export async function tellHubs(services: Services, events: readonly Committed[])
   if (failures.length > 0) throw failures[0];
 }
 
-/** Hands these events' messages to nodes' mailboxes, and wakes the scheduler if one of them asks for that. */
+/** Hands these events' messages to nodes' mailboxes, and wakes the scheduler and apps' streams if they are concerned. */
 export async function setOffWork(services: Services, events: readonly Committed[]): Promise<void> {
   const deliveries = events.flatMap(({ id, data: { agents } }) =>
     (agents?.nodeIds ?? []).flatMap((nodeId) =>
       agents && nodeId ? [() => services.mailbox(nodeId).deliver(`event-${id}`, agents.message)] : [],
     ),
   );
+  const apps = events.flatMap(({ type, data }) => (type.startsWith("APP_") && "name" in data && data.name) || []);
   await Promise.all([
+    apps.length > 0 && services.switchboard().announce([...new Set(apps)]),
     mapInParallel(deliveries, (deliver) => deliver()),
     events.some(({ data }) => data.schedule) && services.scheduler().poke(),
   ]);

@@ -13,11 +13,11 @@ type Delivery = { message: Message; eventId: number };
 
 /** Those of these events that still need handling. */
 async function numberAndLoad({ db }: Services, ids: number[]): Promise<Committed[]> {
-  const { id, streamId, sequence, data } = events;
+  const { id, streamId, sequence, type, data } = events;
   const [, , unhandled] = await db.batch([
     ...numberEvents(db),
     db
-      .select({ id, streamId, sequence, data })
+      .select({ id, streamId, sequence, type, data })
       .from(events)
       .where(and(inArray(id, ids), isNull(events.handledAt))),
   ]);

@@ -80,5 +80,5 @@ export function appendEvents(
       ${named(actor.userId)}, ${named(actor.tokenId)}, ${named(actor.webappId)}, ${named(actor.runId)},
       ${actor.appName ?? null}::text, clock_timestamp()
     from drafts join numbered on numbered.id = stream_id order by sequence
-    returning id::float8, stream_id as "streamId", sequence::float8, data`;
+    returning id::float8, stream_id as "streamId", sequence::float8, type, data`;
 }

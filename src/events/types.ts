@@ -4,6 +4,12 @@ import type { Role } from "../core/caller.ts";
 /** The stream of events that belong to no workspace, and the name of the hub that follows every stream. */
 export const INSTALLATION = "00000000-0000-0000-0000-000000000000";
 
+/**
+ * The stream of triggered hooks, which the installation's hub follows with the rest. In the installation's own, each
+ * would make every hub check its subscribers' sessions again.
+ */
+export const HOOK_STREAM = "00000000-0000-0000-0000-000000000001";
+
 type Workspace = { slug: string };
 type Member = { userId: string; email: string; role: Role };
 type Invitation = { email: string; role: Role };
@@ -89,6 +95,8 @@ export interface EventData {
   APP_CERTIFICATE_APPROVED: Certificate;
   APP_CERTIFICATE_DELETED: Certificate;
   WORKSPACE_GRANT_UPDATED: { object: string; workspaceSlugs: string[] };
+  /** `workspaceSlug` is that of the webapp which triggered it. The payload is in `hook_payloads`. */
+  HOOK_TRIGGERED: { name: string; correlationId: string; workspaceSlug: string | null };
   NODE_CREATED: Node;
   NODE_UPDATED: Node;
   PIPELINE_CREATED: Pipeline;

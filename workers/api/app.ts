@@ -8,6 +8,7 @@ import { openServices } from "../../src/core/services.ts";
 import { answerProxy } from "../../src/features/apps/proxy/console-host.ts";
 import { answerJwks } from "../../src/features/apps/proxy/identity.ts";
 import { answerRpc } from "../../src/features/apps/rpc/transport.ts";
+import { isUpgrade, openStream } from "../../src/features/apps/streams/upgrade.ts";
 import { consoleCaller } from "../../src/features/identity/authenticate.ts";
 import { runCaller } from "../../src/features/pipelines/run-caller.ts";
 import { webappRoutes } from "../../src/features/webapps/routes.ts";
@@ -42,7 +43,9 @@ app.get(JWKS_PATH, (c) => answerJwks(c.var.services));
 
 app.all("/mcp", (c) => answerMcp(c.var.services, c.req.raw));
 
-app.all("/:service{veranda\\.v1\\.\\w+}/:method", (c) => answerRpc(c.var.services, c.req.raw));
+app.all("/:service{veranda\\.v1\\.\\w+}/:method", ({ var: { services }, req: { raw } }) =>
+  isUpgrade(raw) ? openStream(services, raw) : answerRpc(services, raw),
+);
 
 app.route("/", webappRoutes);
 app.route("/", agentApi);

@@ -6,6 +6,7 @@ import { openServices } from "../../src/core/services.ts";
 import { sweepDiscarded } from "../../src/core/storage.ts";
 import { consumeEvents } from "../../src/events/consumer.ts";
 import { resendUnhandledEvents } from "../../src/events/sweep.ts";
+import { clearHookPayloads } from "../../src/features/apps/calls/calling.ts";
 import { clearSpentNonces } from "../../src/features/apps/identity/authenticate.ts";
 import { clearHomelessEvents } from "../../src/features/audit/log.ts";
 import { clearExpiredSessions } from "../../src/features/identity/sessions.ts";
@@ -14,6 +15,7 @@ import { clearUnusedBlobs } from "../../src/features/webapps/contents/cleanup.ts
 import { app } from "./app.ts";
 
 export { Hub } from "../../src/events/hub/hub.ts";
+export { Switchboard } from "../../src/features/apps/streams/switchboard.ts";
 export { Mailbox } from "../../src/features/nodes/mailbox.ts";
 export { EdgeGateway } from "./gateway.ts";
 export { Scheduler } from "./workloads.ts";
@@ -29,6 +31,7 @@ const CHORES = [
   clearAbandonedParts,
   clearUnusedBlobs,
   clearSpentNonces,
+  clearHookPayloads,
 ];
 
 export default {

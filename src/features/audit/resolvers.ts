@@ -4,7 +4,7 @@ import { pageRequest } from "../../core/paging.ts";
 import type { Resolvers } from "../../core/resolver-types.generated.ts";
 import { workspaceHub } from "../../events/feed.ts";
 import { headOf } from "../../events/reading.ts";
-import { INSTALLATION } from "../../events/types.ts";
+import { HOOK_STREAM, INSTALLATION } from "../../events/types.ts";
 import { findUser } from "../identity/users.ts";
 import { workspaces } from "../workspaces/tables.ts";
 import { listDeadLetters, replayDeadLetter, takeDeadLetter } from "./dead-letters.ts";
@@ -30,7 +30,7 @@ export const resolvers: Resolvers = {
     at: (event) => event.createdAt,
     data: ({ data: { agents: _agents, schedule: _schedule, ...shown } }) => shown,
     changedFields: (event) => event.changedFields ?? [],
-    workspaceId: ({ streamId }) => (streamId === INSTALLATION ? null : streamId),
+    workspaceId: ({ streamId }) => (streamId === INSTALLATION || streamId === HOOK_STREAM ? null : streamId),
     workspaceSlug: async ({ streamId }, _, ctx) => (await loadRow(ctx, workspaces, streamId))?.slug ?? null,
   },
 };

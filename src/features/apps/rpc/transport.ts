@@ -1,5 +1,7 @@
 import { ConnectError, createConnectRouter, createContextValues, type Interceptor } from "@connectrpc/connect";
 import { type UniversalHandler, universalServerResponseToFetch } from "@connectrpc/connect/protocol";
+import { Activity } from "../../../contracts/rpc/veranda/v1/activity_pb.ts";
+import { Hooks } from "../../../contracts/rpc/veranda/v1/hooks_pb.ts";
 import { Marketplace } from "../../../contracts/rpc/veranda/v1/marketplace_pb.ts";
 import { Settings } from "../../../contracts/rpc/veranda/v1/settings_pb.ts";
 import { ANONYMOUS } from "../../../core/caller.ts";
@@ -8,6 +10,7 @@ import { Refusal } from "../../../core/errors.ts";
 import { disclose } from "../../../core/failures.ts";
 import type { Services } from "../../../core/services.ts";
 import { consoleCaller } from "../../identity/authenticate.ts";
+import { activity, hooks } from "../calls/rpc.ts";
 import { appCaller, readSignedBody } from "../identity/authenticate.ts";
 import { isSigned, readClaim, unauthenticated } from "../identity/signatures.ts";
 import { CALL, type Call } from "./call.ts";
@@ -45,6 +48,8 @@ const router = createConnectRouter({
   jsonOptions: { alwaysEmitImplicit: true, ignoreUnknownFields: false },
 })
   .service(Marketplace, marketplace)
+  .service(Hooks, hooks)
+  .service(Activity, activity)
   .service(Settings, settings);
 
 const handlers = new Map<string, UniversalHandler>(router.handlers.map((handler) => [handler.requestPath, handler]));

@@ -209,7 +209,8 @@ export const StreamingAppRequest_TypeSchema: GenEnum<StreamingAppRequest_Type> =
   enumDesc(file_veranda_v1_marketplace, 6, 0);
 
 /**
- * REGISTER is answered with SETTINGS, then REGISTERED, then INSTALL if the app is installed. Changes follow.
+ * REGISTER is answered with SETTINGS, then REGISTERED, then INSTALL if the app is installed. Changes follow:
+ * SETTINGS, INSTALL, UNINSTALL, and REGISTERED again whenever `awaits_approval` changes.
  *
  * @generated from message veranda.v1.StreamingAppResponse
  */

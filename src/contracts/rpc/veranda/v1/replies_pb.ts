@@ -14,7 +14,7 @@ import type { Message, UnknownEnum } from "@bufbuild/protobuf";
  * Describes the file veranda/v1/replies.proto.
  */
 export const file_veranda_v1_replies: GenFile = /*@__PURE__*/
-  fileDesc("Chh2ZXJhbmRhL3YxL3JlcGxpZXMucHJvdG8SCnZlcmFuZGEudjEiVgoGT3JpZ2luEhAKCGFwcF9uYW1lGAEgASgJEg8KB3VzZXJfaWQYAiABKAkSFgoOd29ya3NwYWNlX3NsdWcYAyABKAkSEQoJd2ViYXBwX2lkGAQgASgJIv8BCgVSZXBseRIQCghhcHBfbmFtZRgBIAEoCRIqCgdvdXRjb21lGAIgASgOMhkudmVyYW5kYS52MS5SZXBseS5PdXRjb21lEiYKBnJlc3VsdBgDIAEoCzIWLmdvb2dsZS5wcm90b2J1Zi5WYWx1ZRIiCgVlcnJvchgEIAEoCzITLnZlcmFuZGEudjEuRmFpbHVyZRITCgtkdXJhdGlvbl9tcxgFIAEoDSJXCgdPdXRjb21lEhcKE09VVENPTUVfVU5TUEVDSUZJRUQQABIGCgJPSxABEgoKBkZBSUxFRBACEg0KCVRJTUVEX09VVBADEhAKDERJU0NPTk5FQ1RFRBAEYgZwcm90bzM", [file_google_protobuf_struct, file_veranda_v1_errors]);
+  fileDesc("Chh2ZXJhbmRhL3YxL3JlcGxpZXMucHJvdG8SCnZlcmFuZGEudjEiZAoGT3JpZ2luEhAKCGFwcF9uYW1lGAEgASgJEg8KB3VzZXJfaWQYAiABKAkSFgoOd29ya3NwYWNlX3NsdWcYAyABKAkSEQoJd2ViYXBwX2lkGAQgASgJEgwKBHJvbGUYBSABKAki/wEKBVJlcGx5EhAKCGFwcF9uYW1lGAEgASgJEioKB291dGNvbWUYAiABKA4yGS52ZXJhbmRhLnYxLlJlcGx5Lk91dGNvbWUSJgoGcmVzdWx0GAMgASgLMhYuZ29vZ2xlLnByb3RvYnVmLlZhbHVlEiIKBWVycm9yGAQgASgLMhMudmVyYW5kYS52MS5GYWlsdXJlEhMKC2R1cmF0aW9uX21zGAUgASgNIlcKB091dGNvbWUSFwoTT1VUQ09NRV9VTlNQRUNJRklFRBAAEgYKAk9LEAESCgoGRkFJTEVEEAISDQoJVElNRURfT1VUEAMSEAoMRElTQ09OTkVDVEVEEARiBnByb3RvMw", [file_google_protobuf_struct, file_veranda_v1_errors]);
 
 /**
  * Who triggered a hook or requested an activity: an app, or a person, who may have come through a webapp.
@@ -41,6 +41,13 @@ export type Origin = Message<"veranda.v1.Origin"> & {
    * @generated from field: string webapp_id = 4;
    */
   webappId: string;
+
+  /**
+   * In that workspace: VIEWER, EDITOR or ADMIN.
+   *
+   * @generated from field: string role = 5;
+   */
+  role: string;
 };
 
 /**
