@@ -26,6 +26,7 @@ export const SENTENCES: Record<SystemEventType, string> = {
   FILE_CREATED: "created {key}",
   FILE_DELETED: "deleted {key}",
   FILE_UPDATED: "replaced {key}",
+  HOOK_TRIGGERED: "triggered the hook {name}",
   INVITATION_CREATED: "invited {email} as {role}",
   INVITATION_DECLINED: "declined the invitation for {email}",
   INVITATION_DELETED: "withdrew the invitation for {email}",

@@ -1,7 +1,11 @@
 import { fromJsonString } from "@bufbuild/protobuf";
 import { ValueSchema } from "@bufbuild/protobuf/wkt";
 import type { ServiceImpl } from "@connectrpc/connect";
-import { type Activity, ActivityRequest_Routing as Routing } from "../../../contracts/rpc/veranda/v1/activity_pb.ts";
+import {
+  type Activity,
+  ActivityRequest_RoutingSchema,
+  ActivityRequest_Routing as Routing,
+} from "../../../contracts/rpc/veranda/v1/activity_pb.ts";
 import type { Hooks } from "../../../contracts/rpc/veranda/v1/hooks_pb.ts";
 import { Reply_Outcome } from "../../../contracts/rpc/veranda/v1/replies_pb.ts";
 import { refuseFields } from "../refusals.ts";
@@ -27,7 +31,7 @@ export const hooks: Partial<ServiceImpl<typeof Hooks>> = {
 
 export const activity: Partial<ServiceImpl<typeof Activity>> = {
   async requestActivity({ activityName: name, payload, timeoutMs, routing }, call) {
-    if (!Object.values(Routing).includes(routing)) {
+    if (!ActivityRequest_RoutingSchema.value[routing]) {
       throw refuseFields("The call was not made.", [{ field: "routing", message: "must be SINGLE or BROADCAST" }]);
     }
     const asked = { name, payload: jsonOfValue("payload", payload), timeoutMs };
