@@ -13,8 +13,8 @@ test.each([
   [undefined, { kind: "poison" }],
 ])("%s", (body, message) => expect(readMessage(body)).toEqual(message));
 
-test("no body makes it throw", () => {
+test("no body makes it throw", async () => {
   const bodies = fc.oneof(fc.json(), fc.string(), fc.jsonValue());
   const property = fc.property(bodies, (body) => ["hint", "question", "poison"].includes(readMessage(body).kind));
-  fc.assert(property, { seed: 4 });
+  await fc.assert(property, { seed: 4 });
 });

@@ -36,12 +36,12 @@ test("DOCKER_HOST wins over the socket's path, and a registry may be given as a 
   );
 });
 
-test("a time is the sum of its parts", () => {
+test("a time is the sum of its parts", async () => {
   const property = fc.property(fc.nat(23), fc.nat(59), fc.nat(59), fc.integer({ min: 1, max: 999 }), (h, m, s, ms) => {
     const { pullTimeoutMs } = read({ APPSERVER_DOCKER_PULL_TIMEOUT: `${h}h${m}m${s}s${ms}ms` });
     expect(pullTimeoutMs).toBe(((h * 60 + m) * 60 + s) * 1000 + ms);
   });
-  fc.assert(property, { seed: 4 });
+  await fc.assert(property, { seed: 4 });
 });
 
 test.each([

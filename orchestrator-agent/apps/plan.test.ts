@@ -136,7 +136,7 @@ const scenarios = (...kinds) =>
     choices: fc.array(fc.nat(11), { minLength: 1 }),
   });
 
-test("through any faults an update ends in one serving container, and a volume never has two writers", () => {
+test("through any faults an update ends in one serving container, and a volume never has two writers", async () => {
   const property = fc.property(scenarios("kill", "remove", "forget"), (scenario) => {
     const app = update(scenario.hasVolume ? VOLUME : {});
     const { instances } = simulate({ ...scenario, app }, (all) => {
@@ -151,10 +151,10 @@ test("through any faults an update ends in one serving container, and a volume n
     const kills = scenario.faults.filter((fault) => fault === "kill").length;
     if (!scenario.isBad && kills <= rules.maxRestarts) expect(winner.id).toBe("new");
   });
-  fc.assert(property, { seed: 4, numRuns: 300 });
+  await fc.assert(property, { seed: 4, numRuns: 300 });
 });
 
-test("however often the agent restarts, the name always leads to a healthy container, during each rename too", () => {
+test("however often the agent restarts, the name always leads to a healthy container, during each rename too", async () => {
   const property = fc.property(scenarios("forget"), (scenario) => {
     simulate({ ...scenario, app: update() }, (all, step) => {
       const reached = all.filter(({ role }) => isPublic(role));
@@ -163,5 +163,5 @@ test("however often the agent restarts, the name always leads to a healthy conta
       if (reached.some(isSick)) throw new Error("The name leads to an unhealthy container");
     });
   });
-  fc.assert(property, { seed: 4, numRuns: 200 });
+  await fc.assert(property, { seed: 4, numRuns: 200 });
 });

@@ -32,7 +32,7 @@ test.each([
   expect(nextStep({ status, observed, isClaimed: false, now: 100, ...more })).toMatchObject(step);
 });
 
-test("only an unclaimed run is launched, and only a program that never ran is started", () => {
+test("only an unclaimed run is launched, and only a program that never ran is started", async () => {
   const facts = fc.record({
     status: fc.constantFrom("queued", "running", "terminating", undefined),
     observed: fc.constantFrom(undefined, created, running(5), exited(0), exited(1)),
@@ -40,7 +40,7 @@ test("only an unclaimed run is launched, and only a program that never ran is st
     isClaimed: fc.boolean(),
     now: fc.nat(10),
   });
-  fc.assert(
+  await fc.assert(
     fc.property(facts, (given) => {
       const step = nextStep(given);
       if (step.do === "launch")

@@ -22,8 +22,8 @@ test.each([
   expect(afterSignIn(page(next, hash))).toBe(ORIGIN + path);
 });
 
-test("no value of next leaves the origin", () => {
+test("no value of next leaves the origin", async () => {
   const piece = fc.constantFrom("/", "\\", ".", "..", "\t", "\n", "@", ":", "%2f", "?", "#", "example.com", "https:");
   const staysHome = (pieces: string[]) => new URL(afterSignIn(page(`/${pieces.join("")}`)), ORIGIN).origin === ORIGIN;
-  fc.assert(fc.property(fc.array(piece), staysHome), { seed: 1, numRuns: 2000 });
+  await fc.assert(fc.property(fc.array(piece), staysHome), { seed: 1, numRuns: 2000 });
 });

@@ -80,7 +80,7 @@ test("every field at fault is named at once", () => {
   expect(problems.map(({ field }) => field)).toEqual(["name", "version", "settings.0.type", "settings.1.default"]);
 });
 
-test("any JSON gives problems or a manifest, which reads back as itself", () => {
+test("any JSON gives problems or a manifest, which reads back as itself", async () => {
   const anything = fc.jsonValue({ maxDepth: 2 });
   const often = (...values) => fc.oneof({ arbitrary: fc.constantFrom(...values), weight: 4 }, anything);
   const some = (model) => fc.record(model, { requiredKeys: [] });
@@ -107,6 +107,6 @@ test("any JSON gives problems or a manifest, which reads back as itself", () => 
     accepted++;
     expect(readAppManifest(result)).toEqual(result);
   });
-  fc.assert(property, { seed: 4, numRuns: 400 });
+  await fc.assert(property, { seed: 4, numRuns: 400 });
   expect(accepted).toBeGreaterThan(50);
 });

@@ -65,7 +65,7 @@ test.each(["^(a+)+$", "^(a|aa)*$", "^(\\w+\\s?)*$", "^(.*a){20}$"])(
   },
 );
 
-test("a list is good exactly when each item is", () => {
+test("a list is good exactly when each item is", async () => {
   const item = fc.oneof(fc.string(), fc.integer(), fc.double({ noNaN: true }), fc.boolean(), fc.jsonValue());
   const rules = fc.record({ min: fc.integer({ max: 3 }), max: fc.integer({ min: 3 }) }, { requiredKeys: [] });
   const kind = fc.constantFrom("string", "int", "float", "bool");
@@ -73,10 +73,10 @@ test("a list is good exactly when each item is", () => {
     const areGood = items.every((each) => valueProblem(define(type, { validation }), each) === undefined);
     expect(valueProblem(define(`${type}[]`, { validation }), items) === undefined).toBe(areGood);
   });
-  fc.assert(property, { seed: 4, numRuns: 500 });
+  await fc.assert(property, { seed: 4, numRuns: 500 });
 });
 
-test("no problem quotes the value, which may be a secret", () => {
+test("no problem quotes the value, which may be a secret", async () => {
   const wrap = fc.constantFrom(
     (s) => s,
     (s) => [s],
@@ -93,5 +93,5 @@ test("no problem quotes the value, which may be a secret", () => {
       expect(valueProblem(define(type, { validation: rules }), as(secret)) ?? "").not.toContain(secret);
     },
   );
-  fc.assert(property, { seed: 4, numRuns: 300 });
+  await fc.assert(property, { seed: 4, numRuns: 300 });
 });

@@ -25,9 +25,9 @@ test("a suffix longer than the file is the whole file", () => {
   expect(plan({ range: "bytes=-500" })).toMatchObject({ status: 206, offset: 0, length: 100 });
 });
 
-test("no Range leads outside the file", () => {
+test("no Range leads outside the file", async () => {
   const ranges = fc.string({ unit: fc.constantFrom(..."0159-, ") });
-  fc.assert(
+  await fc.assert(
     fc.property(ranges, fc.nat(200), (range, size) => {
       const { status, offset, length } = plan({ range: `bytes=${range}` }, size);
       return status !== 206 || (offset >= 0 && length > 0 && offset + length <= size);

@@ -12,9 +12,9 @@ test("stored manifests still open: the hash and the bytes are fixed", () => {
   expect(() => decodeShard(Buffer.from('{"format":2}'))).toThrow("newer Veranda");
 });
 
-test("each file is in the shard that its path names, whatever the order", () => {
+test("each file is in the shard that its path names, whatever the order", async () => {
   const paths = fc.uniqueArray(fc.string({ unit: "grapheme", minLength: 1 }), { maxLength: 20 });
-  fc.assert(
+  await fc.assert(
     fc.property(paths, fc.constantFrom(0, 600, 1100), (names, more) => {
       const files = [...names.map((path) => ({ path, sha256: "b", size: 1 })), ...numbered(more)];
       const shards = encodeManifest(files);

@@ -35,9 +35,9 @@ test.each([
   expect([parentFolders(path), baseName(path)]).toEqual([folders, name]);
 });
 
-test("an accepted path stays below the root, and has no other spelling", () => {
+test("an accepted path stays below the root, and has no other spelling", async () => {
   const path = fc.string({ unit: fc.constantFrom("a", "b", "é", ".", "..", "/", "\\", " ", "\0"), maxLength: 8 });
-  fc.assert(
+  await fc.assert(
     fc.property(
       path.filter((each) => !pathProblem(each)),
       (accepted) => {

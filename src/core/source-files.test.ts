@@ -3,8 +3,8 @@ import { describe, expect, test, vi } from "vitest";
 import { asText, bytesOf, decodeBase64, describeContent, NO_CONTENT, sourceTree, splitLines } from "./source-files.ts";
 
 describe("decodeBase64", () => {
-  test("reads what encoders write: padded or not, URL-safe, wrapped in lines", () => {
-    fc.assert(
+  test("reads what encoders write: padded or not, URL-safe, wrapped in lines", async () => {
+    await fc.assert(
       fc.property(fc.uint8Array({ maxLength: 200 }), (bytes) => {
         const standard = Buffer.from(bytes).toString("base64");
         const spellings = [standard, Buffer.from(bytes).toString("base64url"), standard.replace(/.{16}/g, "$&\r\n")];
@@ -35,9 +35,9 @@ test.each([
   ["UTF-16", Buffer.from("ab", "utf16le"), undefined],
 ])("asText of %s", (_, bytes, text) => expect(asText(bytes)).toBe(text));
 
-test("any content, read and written back, has the same bytes", () => {
+test("any content, read and written back, has the same bytes", async () => {
   const text = fc.string({ unit: "binary" }).map((each) => Buffer.from(each));
-  fc.assert(
+  await fc.assert(
     fc.property(fc.oneof(fc.uint8Array(), text), (bytes) => {
       expect([...bytesOf({ path: "a", ...describeContent(bytes, true) })]).toEqual([...bytes]);
     }),
@@ -57,8 +57,8 @@ test.each([
   ["a\r\n\nb\rc", ["a\r\n", "\n", "b\r", "c"]],
 ])("splitLines(%j)", (text, lines) => expect(splitLines(text)).toEqual(lines));
 
-test("lines join to the text, and each has at most one end", () => {
-  fc.assert(
+test("lines join to the text, and each has at most one end", async () => {
+  await fc.assert(
     fc.property(fc.string({ unit: fc.constantFrom("a", "\r", "\n") }), (text) => {
       expect(splitLines(text).join("")).toBe(text);
       for (const line of splitLines(text)) expect(line).toMatch(/^a*(\r\n|\r|\n)?$/);

@@ -38,7 +38,7 @@ test.each([
   expect(toSlug(name, "fallback")).toBe(slug);
 });
 
-test("any name gives a well-formed slug that fits, with or without a suffix", () => {
+test("any name gives a well-formed slug that fits, with or without a suffix", async () => {
   const names = fc.oneof(fc.string({ size: "medium" }), fc.string({ unit: "grapheme" }));
   const fits = (name: string, maxLength: number) => {
     const slug = toSlug(name, "fallback", maxLength);
@@ -47,7 +47,7 @@ test("any name gives a well-formed slug that fits, with or without a suffix", ()
       expect(each.length).toBeLessThanOrEqual(maxLength);
     }
   };
-  fc.assert(fc.property(names, fc.integer({ min: 8, max: 63 }), fits), { seed: 1, numRuns: 500 });
+  await fc.assert(fc.property(names, fc.integer({ min: 8, max: 63 }), fits), { seed: 1, numRuns: 500 });
 });
 
 test("a taken slug is tried again with a suffix", async () => {

@@ -58,9 +58,9 @@ function disguised(kind: string, tree, pick: (limit: number) => number) {
   return `query Other { webapps { totalItems } } ${kind} Asked ${selection(tree)} ${fragments.join(" ")}`;
 }
 
-test("aliases, fragments and other operations never change the verdict", () => {
+test("aliases, fragments and other operations never change the verdict", async () => {
   const verdicts = { allowed: 0, refused: 0 };
-  fc.assert(
+  await fc.assert(
     fc.property(fc.constantFrom("query", "mutation"), fc.subarray(SCOPES), fc.gen(), (kind, scopes, generate) => {
       const pick = (limit: number) => generate(() => fc.noBias(fc.nat(limit - 1)));
       const tree = randomTree(schema.getRootType(kind), scopes, pick);

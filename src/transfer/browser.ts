@@ -10,7 +10,9 @@ export function sendFromBrowser({ method, url, headers, body, signal, onSent }: 
     request.onloadend = () => {
       signal?.removeEventListener("abort", abort);
       const { status, responseText: text } = request;
-      if (status) resolve({ status, text, retryAfter: request.getResponseHeader("retry-after") });
+      // Asking by name for a header that another origin did not expose is logged as an error.
+      const retryAfter = /^retry-after: (.*)$/m.exec(request.getAllResponseHeaders())?.[1] ?? null;
+      if (status) resolve({ status, text, retryAfter });
       else reject(new Error("Veranda cannot be reached. Check the connection, then try again."));
     };
     request.open(method, url);

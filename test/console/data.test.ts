@@ -19,8 +19,7 @@ import {
 } from "./support.ts";
 import { drop } from "./webapp-support.ts";
 
-// Chromium says so when an upload asks the storage host's answer for a header that it does not have.
-const open = useConsole('Refused to get unsafe header "retry-after"');
+const open = useConsole();
 const SHEET = `ville;note\r\nKédougou;${HTML_NAME}\r\n`;
 const FROM_EXCEL = {
   "bom.csv": `\uFEFF${SHEET}`,

@@ -12,18 +12,15 @@ export const HTML_NAME = "<img src=x onerror=alert(1)>";
 /**
  * Starts Chromium for one test file. The function that it returns opens `path` as `user`. The test fails if the
  * console throws, logs an error or breaks its Content-Security-Policy. A failed request is the page's to explain.
- *
- * @param expected A message of the browser's own that these tests are known to cause.
  */
-export function useConsole(expected?: string) {
+export function useConsole() {
   const newPage = useBrowser();
   return async function open(user: Client | undefined, path: string, options?: BrowserContextOptions): Promise<Page> {
     const page = await newPage(user, options);
     const errors: string[] = [];
     page.on("console", (message) => {
       const text = message.text();
-      if (message.type() === "error" && !text.startsWith("Failed to load resource") && text !== expected)
-        errors.push(text);
+      if (message.type() === "error" && !text.startsWith("Failed to load resource")) errors.push(text);
     });
     onTestFinished(() => expect(errors, "errors in the browser's log").toEqual([]));
     await page.goto(path);

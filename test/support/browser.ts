@@ -80,10 +80,12 @@ export function watchPolicy(page: Page): string[] {
 
 /** Checks the page as it stands with axe-core, in light and in dark, and that a phone shows its whole width. */
 export async function expectAccessible(page: Page) {
-  await page.evaluate(axe.source);
+  if (await page.evaluate(() => !window.axe)) await page.evaluate(axe.source);
   for (const colorScheme of ["dark", "light"] as const) {
     await page.emulateMedia({ colorScheme });
-    const { violations } = await page.evaluate(() => window.axe.run());
+    // The themes differ only in colour.
+    const options = { resultTypes: ["violations"], ...(colorScheme === "dark" && { runOnly: ["cat.color"] }) };
+    const { violations } = await page.evaluate((given) => window.axe.run(given), options);
     const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
     expect(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${colorScheme}, ${id}: ${html}`))).toEqual([]);
   }

@@ -4,7 +4,7 @@ import { newOutput } from "./new-output.ts";
 
 const lines = (count: number) => Array.from({ length: count }, (_, line) => `<${line}>\n`).join("");
 
-test("a sliding window, and then the whole log, prints each line once", () => {
+test("a sliding window, and then the whole log, prints each line once", async () => {
   const property = fc.property(fc.array(fc.nat(300), { maxLength: 12 }), (steps) => {
     let [printed, count] = ["", 0];
     for (const step of steps) {
@@ -13,7 +13,7 @@ test("a sliding window, and then the whole log, prints each line once", () => {
     }
     expect(printed + newOutput(printed, lines(count + 5))).toBe(lines(count + 5));
   });
-  fc.assert(property, { seed: 1, numRuns: 50 });
+  await fc.assert(property, { seed: 1, numRuns: 50 });
 });
 
 test("says so when the window has moved past what was printed", () => {

@@ -47,15 +47,15 @@ test("gives an operation the fragments that it spreads, from any file, even in a
   expect([...documentsOf(found)]).toEqual([[`{ me { ... A } }\n${a}\n${b}`, ["a.js"]]]);
 });
 
-test("reads back any string, and no script makes it throw", () => {
+test("reads back any string, and no script makes it throw", async () => {
   const plain = fc.string({ unit: "grapheme" }).filter((text) => !/\p{Cc}/u.test(text));
-  fc.assert(
+  await fc.assert(
     fc.property(plain, (text) => void expect(stringsIn(`f(${JSON.stringify(text)})`)).toEqual([text])),
     { seed: 1 },
   );
   const pieces = fc.constantFrom(..."`\"'{}()/\\+$.,", "${", "query", " me ", "\\u{", ".concat(", "<script>");
   const scripts = fc.array(pieces, { maxLength: 40 }).map((some) => some.join(""));
-  fc.assert(
+  await fc.assert(
     fc.property(scripts, fc.boolean(), (text, isPage) => Array.isArray(definitionsIn(text, isPage))),
     { seed: 1, numRuns: 500 },
   );

@@ -6,7 +6,7 @@ const hashes = fc
   .dictionary(fc.constantFrom("a", "b", "c", "d"), fc.constantFrom("1", "2", "3"))
   .map((files) => new Map(Object.entries(files)));
 
-test("a pull without conflicts keeps every local edit, and takes every remote one", () => {
+test("a pull without conflicts keeps every local edit, and takes every remote one", async () => {
   const property = fc.property(hashes, hashes, hashes, (base, local, remote) => {
     const { write, remove, conflicts } = planPull(base, local, remote);
     const after = new Map(local);
@@ -19,5 +19,5 @@ test("a pull without conflicts keeps every local edit, and takes every remote on
       expect(after.get(path)).toBe(there === was ? here : there);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
 });

@@ -47,9 +47,9 @@ function elements(node) {
   return (node.childNodes ?? []).flatMap((child) => [child, ...elements(child)]);
 }
 
-test("to a browser's parser, the global is the first script and the body is as it was", () => {
+test("to a browser's parser, the global is the first script and the body is as it was", async () => {
   const pages = fc.array(fc.constantFrom(...PIECES), { maxLength: 8 }).map((pieces) => pieces.join(""));
-  fc.assert(
+  await fc.assert(
     fc.property(pages, (page) => {
       const [before, after] = [parse(page), parse(injected(page))];
       const scripts = elements(after).filter((node) => node.nodeName === "script");

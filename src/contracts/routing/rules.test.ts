@@ -146,9 +146,9 @@ test("a file means the same however it was saved", async () => {
   }
 });
 
-test("a pattern matches as the regular expression that it stands for", () => {
+test("a pattern matches as the regular expression that it stands for", async () => {
   const text = fc.string({ unit: fc.constantFrom(..."1./"), maxLength: 4 });
-  fc.assert(
+  await fc.assert(
     fc.property(
       text,
       text,

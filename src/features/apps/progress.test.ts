@@ -31,7 +31,7 @@ const LIFE = [
   { state: "failed", restarts: 2 },
 ];
 
-test("reports in any order, any number of times, end in the latest of them", () => {
+test("reports in any order, any number of times, end in the latest of them", async () => {
   const property = fc.property(fc.array(fc.nat(LIFE.length - 1), { minLength: 1 }), (places) => {
     const { current } = after(
       fresh(),
@@ -39,7 +39,7 @@ test("reports in any order, any number of times, end in the latest of them", () 
     );
     expect(current).toMatchObject(LIFE[Math.max(...places)]);
   });
-  fc.assert(property, { seed: 4, numRuns: 500 });
+  await fc.assert(property, { seed: 4, numRuns: 500 });
 });
 
 test("an agent that starts anew may count restarts from zero", () => {
@@ -48,7 +48,7 @@ test("an agent that starts anew may count restarts from zero", () => {
   expect(after(restarting, [LIFE[2]], { ...reporter, instance: "second" }).current.state).toBe("running");
 });
 
-test("installs and uninstalls, whenever the node hears of them, end in the last one, and volumes go if asked", () => {
+test("installs and uninstalls, whenever the node hears of them, end in the last one, and volumes go if asked", async () => {
   const action = fc.constantFrom("install", "uninstall", "purge", "fetch", "answer", "answer again");
   const property = fc.property(fc.array(action, { maxLength: 20, size: "max" }), (actions) => {
     let standing = fresh();
@@ -83,5 +83,5 @@ test("installs and uninstalls, whenever the node hears of them, end in the last 
     expect(desiredOn("node", [standing])).toMatchObject({ apps, removals: [] });
     expect(standing.current.state).toBe(isInstalled ? "pending" : "stopped");
   });
-  fc.assert(property, { seed: 4, numRuns: 1000 });
+  await fc.assert(property, { seed: 4, numRuns: 1000 });
 });

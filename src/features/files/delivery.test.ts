@@ -3,9 +3,9 @@ import { expect, test } from "vitest";
 import { contentTypeOf } from "./content-types.ts";
 import { contentDisposition } from "./delivery.ts";
 
-test("any name gives one well-formed header, from which it can be read back", () => {
+test("any name gives one well-formed header, from which it can be read back", async () => {
   const unit = fc.oneof(fc.constantFrom(...`"\\;%'()*\r\n a`), fc.string({ unit: "grapheme", maxLength: 1 }));
-  fc.assert(
+  await fc.assert(
     fc.property(fc.string({ unit, minLength: 1 }), (name) => {
       const header = /^attachment; filename="([ !#-[\]-~]*)"(?:; filename\*=UTF-8''([\w!.~%-]+))?$/;
       const [, plain, exact] = header.exec(contentDisposition(name, true));

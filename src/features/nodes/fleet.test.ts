@@ -27,7 +27,7 @@ test.each([
   expect(new Fleet(nodes, []).place({ kind: "app", ...need }).waitsFor).toContain(reason);
 });
 
-test("no node is ever given more than it has, or work that it cannot take", () => {
+test("no node is ever given more than it has, or work that it cannot take", async () => {
   const nodes = fc.array(
     fc.record({
       status: fc.constantFrom("ONLINE", "ONLINE", "LOST", "NEW", "REVOKED"),
@@ -36,7 +36,7 @@ test("no node is ever given more than it has, or work that it cannot take", () =
     }),
   );
   const needs = fc.array(fc.record({ kind: fc.constantFrom("app", "run"), memoryMb: fc.nat(700) }), { size: "medium" });
-  fc.assert(
+  await fc.assert(
     fc.property(nodes, needs, (facts, wanted) => {
       const fleet = new Fleet(
         facts.map(({ runner, ...rest }, id) => node(`n${id}`, rest, { runner })),

@@ -39,7 +39,7 @@ test.each([
   [`${"1,".repeat(300)}1 * * * *`, /over 500/],
 ])("%j is refused", (given, message) => expect(() => cleanSchedule(given, NOW)).toThrow(message));
 
-test("any text is refused, or gives whole minutes that rise", () => {
+test("any text is refused, or gives whole minutes that rise", async () => {
   const piece = fc.constantFrom(..."* * 0 1 2 5 12 31 / - , L W # ? MON FEB".split(" "));
   const field = fc.oneof(
     { arbitrary: fc.constant("*"), weight: 3 },
@@ -57,6 +57,6 @@ test("any text is refused, or gives whole minutes that rise", () => {
     const first = nextSlot(schedule, NOW);
     return first > NOW && first.getTime() % 60_000 === 0 && nextSlot(schedule, first) > first;
   };
-  fc.assert(fc.property(fc.array(field, { minLength: 5, maxLength: 5 }), holds), { seed: 1, numRuns: 1000 });
+  await fc.assert(fc.property(fc.array(field, { minLength: 5, maxLength: 5 }), holds), { seed: 1, numRuns: 1000 });
   expect(accepted).toBeGreaterThan(100);
 });

@@ -180,8 +180,8 @@ describe("for any parameter", () => {
   );
   const options = { seed: 1, numRuns: 1000 };
 
-  test("a value means the same as JSON, as a form's text, and as a default", () => {
-    fc.assert(
+  test("a value means the same as JSON, as a form's text, and as a default", async () => {
+    await fc.assert(
       fc.property(cases, ({ parameter, value }) => {
         const form = new URLSearchParams([value].flat().map((item) => ["p", String(item)]));
         expect(read(parameter, value)).toEqual(value);
@@ -192,9 +192,9 @@ describe("for any parameter", () => {
     );
   });
 
-  test("any JSON is refused by name, or gives a config that keeps every rule and can be run again", () => {
+  test("any JSON is refused by name, or gives a config that keeps every rule and can be run again", async () => {
     const given = fc.oneof(fc.jsonValue({ maxDepth: 2 }), ...Object.values(VALUES).map((each) => each.map(String)));
-    fc.assert(
+    await fc.assert(
       fc.property(cases, given, ({ parameter }, p) => {
         const declared = version([parameter]);
         const refusal = refusalOf(() => runConfig(declared, { p }));

@@ -118,9 +118,9 @@ describe("a zip", () => {
     expect(() => fromZip(zip)).toThrow(/overlaps/);
   });
 
-  test("keeps any bytes, at any level of compression", () => {
+  test("keeps any bytes, at any level of compression", async () => {
     const bytes = fc.tuple(fc.uint8Array({ maxLength: 20_000, size: "max" }), fc.integer({ min: 1, max: 30 }));
-    fc.assert(
+    await fc.assert(
       fc.property(bytes, fc.constantFrom(0, 1, 9), ([piece, times], level) => {
         const data = Buffer.concat(Array(times).fill(piece));
         const stored = unzipSync(fromZip(zipSync({ "pipeline.py": data }, { level })).zip);
@@ -130,10 +130,10 @@ describe("a zip", () => {
     );
   });
 
-  test("with any byte damaged is refused, or still gives the true content", () => {
+  test("with any byte damaged is refused, or still gives the true content", async () => {
     const text = "print('hello')\n".repeat(20);
     const whole = zipSync({ "pipeline.py": Buffer.from(text) }, { mtime: "2026-01-01" });
-    fc.assert(
+    await fc.assert(
       fc.property(fc.nat(whole.length - 1), fc.integer({ min: 1, max: 255 }), (at, flip) => {
         const read = () => {
           try {

@@ -7,7 +7,7 @@ const site = fc
   .dictionary(fc.constantFrom("a", "b", "c/d", "c/e", "f"), fc.constantFrom("1", "22", "333"))
   .map(filesOf);
 
-test("the changes between two sites turn the first into the second, and touch nothing else", () => {
+test("the changes between two sites turn the first into the second, and touch nothing else", async () => {
   const holds = fc.property(site, site, site, (before, after, other) => {
     const changes = changesBetween(before, after);
     expect(withChanges(before, changes).sort(byPath)).toEqual(after.toSorted(byPath));
@@ -15,7 +15,7 @@ test("the changes between two sites turn the first into the second, and touch no
     const untouched = (files) => files.filter(({ path }) => !changes.some((change) => change.path === path));
     expect(untouched(withChanges(other, changes))).toEqual(untouched(other));
   });
-  fc.assert(holds, { seed: 5 });
+  await fc.assert(holds, { seed: 5 });
 });
 
 test("deleting a folder spares the files whose names merely begin like it, and those that are added", () => {

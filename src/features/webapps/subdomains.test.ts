@@ -25,9 +25,9 @@ test.each([
   expect(subdomainRefusal(subdomain, hosts)?.code).toBe(code);
 });
 
-test("any name in any workspace gets subdomains that the edge routes back", () => {
+test("any name in any workspace gets subdomains that the edge routes back", async () => {
   const names = fc.oneof(fc.string({ unit: "grapheme" }), fc.string({ maxLength: 200, size: "max" }));
-  fc.assert(
+  await fc.assert(
     fc.property(names, names, (workspace, name) => {
       const subdomains = defaultSubdomains(toSlug(workspace, "workspace"), toSlug(name, "webapp"), hosts);
       expect(subdomains.length).toBeGreaterThanOrEqual(10);

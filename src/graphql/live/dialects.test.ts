@@ -12,7 +12,7 @@ const params = fc.record(
 const orAnything = (arbitrary) => fc.oneof(arbitrary, fc.jsonValue({ maxDepth: 1 }));
 const TYPES = "connection_init connection_ack connection_terminate ping pong subscribe start stop complete next error";
 
-test("both dialects read an operation, and its end, as the same frames", () => {
+test("both dialects read an operation, and its end, as the same frames", async () => {
   const property = fc.property(id, params, (id, payload) => {
     const read = (dialect, frame) => readFrame(dialect, JSON.stringify({ id, ...frame }));
     const subscribe = JSON.parse(JSON.stringify({ type: "subscribe", id, payload }));
@@ -20,10 +20,10 @@ test("both dialects read an operation, and its end, as the same frames", () => {
     expect(read(LEGACY, { type: "start", payload })).toEqual(subscribe);
     expect(read(LEGACY, { type: "stop" })).toEqual(read(MODERN, { type: "complete" }));
   });
-  fc.assert(property, SEEDED);
+  await fc.assert(property, SEEDED);
 });
 
-test("any text is refused with a reason, or is a client's frame whose parts can be trusted", () => {
+test("any text is refused with a reason, or is a client's frame whose parts can be trusted", async () => {
   const frame = fc.record(
     { type: fc.constantFrom(...TYPES.split(" "), "__proto__"), id: orAnything(id), payload: orAnything(params) },
     { requiredKeys: ["type"] },
@@ -48,7 +48,7 @@ test("any text is refused with a reason, or is a client's frame whose parts can 
     expect(read.payload.operationName ?? "").toBeTypeOf("string");
     expect([read.payload.variables, read.payload.extensions].every(isObjectOrNothing)).toBe(true);
   });
-  fc.assert(property, SEEDED);
+  await fc.assert(property, SEEDED);
   expect(seen).toEqual(new Set(["connection_init", "ping", "pong", "subscribe", "complete", "terminate"]));
 });
 

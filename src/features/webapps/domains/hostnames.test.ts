@@ -34,7 +34,7 @@ test("what is no host name, and Veranda's own names, are refused", () => {
   }
 });
 
-test("whatever is accepted is found again under the name that a browser sends", () => {
+test("whatever is accepted is found again under the name that a browser sends", async () => {
   const holds = fc.property(fc.oneof(fc.domain(), fc.string({ unit: "grapheme" }), fc.webUrl()), (given) => {
     try {
       const hostname = cleanHostname(given, hosts);
@@ -43,5 +43,5 @@ test("whatever is accepted is found again under the name that a browser sends", 
       expect(error).toBeInstanceOf(Refusal);
     }
   });
-  fc.assert(holds, { seed: 5 });
+  await fc.assert(holds, { seed: 5 });
 });

@@ -13,8 +13,8 @@ test.each([
   expect(joinFormat(`${text}c\n`, format)).toBe(expected);
 });
 
-test("a file that is not edited keeps every character", () => {
+test("a file that is not edited keeps every character", async () => {
   const stored = fc.array(fc.constantFrom("\r", "\n", "\r\n", "\uFEFF", "a")).map((pieces) => pieces.join(""));
   const survives = (given: string) => joinFormat(splitFormat(given).text, splitFormat(given).format) === given;
-  fc.assert(fc.property(stored, survives), { seed: 1, numRuns: 1000 });
+  await fc.assert(fc.property(stored, survives), { seed: 1, numRuns: 1000 });
 });
