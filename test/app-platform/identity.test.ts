@@ -149,6 +149,7 @@ test("only installation admins see or change certificates, grants and updates", 
   const operations = [
     "{ appCertificates { fingerprint } }",
     "{ workspaceGrants { object } }",
+    `{ installPermissions(name: "${app.name}") { object } }`,
     ...[
       `approveAppCertificate(name: "${app.name}", fingerprint: "${fingerprint}")`,
       `deleteAppCertificate(name: "${app.name}", fingerprint: "${fingerprint}")`,

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { AGENT_PATHS } from "../../src/contracts/agent.ts";
+import { keyPair, signer } from "../app-platform/support.ts";
 import { standIn } from "../nodes/stand-in.ts";
 import { newToken } from "../people/operations.ts";
 import { script, startWorld } from "../runs/support.ts";
@@ -110,4 +111,40 @@ test("an installation admin's login manages nodes and apps, and nothing else doe
   asked.stdin.write("y\n");
   expect(await asked.ended).toMatchObject({ code: 0 });
   expect((await node.fetch("GET", AGENT_PATHS.desired)).status).toBe(401);
+});
+
+test("an admin trusts an app, grants what it asks for, and opens it", async () => {
+  const keys = await keyPair();
+  const name = "org.example.tasks";
+  const app = signer(name, keys, world.stack);
+  const cli = machine().in(
+    temporaryFolder({ "both.pem": Buffer.from(`\uFEFF${keys.privateKey}${keys.certificate}`, "utf16le") }),
+  );
+  await cli.logIn(await world.stack.admin(), world.stack.consoleUrl());
+  const { fingerprint } = await app.marketplace.submitCertificate(keys);
+  expect((await cli.ok("apps", "certificates")).stdout).toContain(`waiting  ${fingerprint}`);
+  expectFailure(await cli.run("apps", "trust", name, fingerprint.slice(1)), 2, /neither a whole fingerprint/);
+  await cli.ok("apps", "trust", name, fingerprint);
+  await cli.ok("apps", "distrust", name, fingerprint);
+  expect(await cli.json("apps", "trust", name, "both.pem")).toMatchObject({ fingerprint });
+
+  const register = (version, ...permissions) =>
+    app.marketplace.registerApp({ manifest: { name, version, external: true, permissions } });
+  await register("1", "trigger hook:a");
+  expect((await cli.ok("apps", "install", name, "--wait")).stdout).toMatch(
+    /Granted.*trigger hook:a\n.*outside a container/,
+  );
+  await register("2", "trigger hook:a", "listen hook:b");
+  expect((await cli.ok("apps", "permissions", name, "--revoke", "trigger hook:a")).stdout).toMatch(
+    /trigger hook:a +not granted\nlisten hook:b +asked by 2/,
+  );
+  expect((await cli.ok("apps", "approve", name)).stdout).toContain("listen hook:b");
+  await register("3", "listen hook:c");
+  await cli.ok("apps", "reject", name);
+  expectFailure(await cli.run("apps", "approve", name), 1, /No update/);
+
+  const { slug } = world.workspace;
+  expect(await cli.json("apps", "open", name, slug)).toEqual({ object: `app:${name}`, workspaces: [slug] });
+  expectFailure(await cli.run("apps", "open", "hook:b", "nowhere"), 1, /no workspace "nowhere"/);
+  expect((await cli.ok("apps", "close", name, slug)).stdout).toContain("no workspace");
 });

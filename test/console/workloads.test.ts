@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { AGENT_PATHS } from "../../src/contracts/agent.ts";
+import { keyPair, signer } from "../app-platform/support.ts";
 import { appsOf, digestOf } from "../apps/support.ts";
 import { standIn } from "../nodes/stand-in.ts";
 import { script, startWorld } from "../runs/support.ts";
@@ -216,3 +217,46 @@ test("an admin adds a workspace and another admin, and deals with dead letters",
   await pressAndConfirm(page, "Delete", "Delete letter");
   await expectText(page, "main", "No dead letters");
 }, 180_000);
+
+test("an admin approves an app's certificate, permissions and update, and opens it to a workspace", async () => {
+  const [admin, keys] = await Promise.all([world.stack.admin(), keyPair()]);
+  const app = signer("org.example.tasks", keys, world.stack);
+  const { fingerprint } = await app.marketplace.submitCertificate(keys);
+  const page = await open(admin, "/admin/apps");
+  await button(page, "Approve").click();
+  await expectText(page, "dialog", fingerprint);
+  await confirmDialog(page, "Approve");
+
+  const listen = { relation: "listen", object: "hook:task.done", description: HTML_NAME };
+  const manifest = { name: app.name, version: "1", external: true, permissions: [listen] };
+  await app.marketplace.registerApp({ manifest });
+  await follow(page, app.name);
+  await button(page, "Install").click();
+  await audit(page, "dialog");
+  await confirmDialog(page, "Grant and install");
+  await expectText(page, "main", "Installed, external");
+
+  await app.marketplace.registerApp({
+    manifest: { ...manifest, version: "2", permissions: [listen, "call route:notes/write"] },
+  });
+  await openTab(page, "Access");
+  await expectText(page, "main", /Version 2 asks for more.*Call the routes of notes that require write/s);
+  await page.locator("tr", { hasText: "Its interface" }).getByRole("button").click();
+  await page.getByRole("dialog").getByLabel(world.workspace.slug).check();
+  await confirmDialog(page, "Save");
+  await expectText(page, "tbody", world.workspace.slug);
+  await audit(page);
+  await button(page, "Approve update").click();
+  await page.getByLabel("Call the routes").uncheck();
+  await button(page, "Save permissions").click();
+  await expectText(page, ".toast", "saved");
+  const { version, permissions } = await appsOf(admin).read(app.name, "version permissions { granted }");
+  expect([version, permissions]).toEqual(["2", [{ granted: true }, { granted: false }]]);
+
+  await pressAndConfirm(page, "Withdraw", "Withdraw");
+  await expect(app.marketplace.validateSignature({})).rejects.toThrow(/no approved certificate/);
+  await button(page, "Set…").click();
+  await fill(page, "The text of cert.pem", keys.certificate);
+  await confirmDialog(page, "Approve");
+  expect(await app.marketplace.validateSignature({})).toMatchObject({ fingerprint });
+});

@@ -7,6 +7,7 @@ import { readJson } from "../json-file.ts";
 import { given } from "../outcome.ts";
 import type { Output } from "../output.ts";
 import { poll } from "../poll.ts";
+import { wordsOf } from "./access.ts";
 import { accepted } from "./outcome.ts";
 
 const APPS = /* GraphQL */ `query Apps($after: String) {
@@ -18,9 +19,12 @@ const APPS = /* GraphQL */ `query Apps($after: String) {
 const APP = /* GraphQL */ `query AppNow($name: String!) {
   app(name: $name) { name version state deployment { number state node digest message } }
 }`;
+const ASKS = /* GraphQL */ `query AppAsks($name: String!) { installPermissions(name: $name) { subject relation object } }`;
 const LOGS = /* GraphQL */ `query AppLogs($name: String!) { app(name: $name) { deployment { state logs } } }`;
 const REGISTER = /* GraphQL */ `mutation RegisterApp($manifest: JSON!) {
-  registerApp(manifest: $manifest) { success error { code message fields { field message } } app { name version state } }
+  registerApp(manifest: $manifest) { success error { code message fields { field message } } 
+    app { name version state pendingUpdate { version } }
+  }
 }`;
 const UNINSTALL = /* GraphQL */ `mutation UninstallApp($name: String!, $deleteVolumes: Boolean) {
   uninstallApp(name: $name, deleteVolumes: $deleteVolumes) { success error { code message fields { field message } } }
@@ -65,6 +69,12 @@ export async function register(run: Invocation, file: string) {
   const manifest = await readJson(resolve(run.shell.cwd, file));
   const api = await connectAsPerson(run);
   const app = given(accepted((await api.request(REGISTER, { manifest })).registerApp).app);
+  if (app.pendingUpdate) {
+    run.out.say(
+      `${app.name} ${app.pendingUpdate.version} asks for more. To apply it: veranda apps approve ${app.name}`,
+    );
+    return app;
+  }
   const next =
     app.state === "INSTALLED" ? "Any change is being deployed." : `To start it: veranda apps install ${app.name}`;
   run.out.say(`Registered ${app.name} ${app.version}. ${next}`);
@@ -76,7 +86,11 @@ function watch(api: Api, out: Output, name: string, wait = false) {
   let last = "";
   return poll(async () => {
     const app = given((await api.request(APP, { name })).app);
-    const { state, node, message } = given(app.deployment);
+    if (!app.deployment) {
+      out.say(`${app.name} ${app.version} is installed. It runs outside a container.`);
+      return app;
+    }
+    const { state, node, message } = app.deployment;
     const line = `${app.name} ${app.version}: ${state}${node ? ` on ${node}` : ""}${message ? `. ${message}` : ""}`;
     if (line !== last) out.say(line);
     last = line;
@@ -88,7 +102,9 @@ function watch(api: Api, out: Output, name: string, wait = false) {
 
 const deployBy = (how: keyof typeof DEPLOYMENTS) => async (run: Invocation<{ wait?: true }>, name: string) => {
   const api = await connectAsPerson(run);
+  const asks = how === "install" ? (await api.request(ASKS, { name })).installPermissions : [];
   accepted((await api.request(DEPLOYMENTS[how], { name })).result);
+  for (const ask of asks) run.out.say(`Granted to ${ask.subject}: ${wordsOf(ask)}`);
   return watch(api, run.out, name, run.flags.wait);
 };
 
@@ -107,7 +123,7 @@ export async function uninstall(run: Invocation<{ deleteVolumes?: true }>, name:
 export async function logs(run: Invocation, name: string) {
   const api = await connectAsPerson(run);
   const { state = null, logs = null } = given((await api.request(LOGS, { name })).app).deployment ?? {};
-  if (!logs) run.out.note(`${name} has no output${state ? `: it is ${state}` : ", since it was never installed"}.`);
+  if (!logs) run.out.note(`${name} has no output${state ? `: it is ${state}` : ", since it has no container"}.`);
   else if (!run.out.isJson) run.out.log(logs.endsWith("\n") ? logs : `${logs}\n`);
   return { name, state, logs };
 }

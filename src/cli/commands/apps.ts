@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { appAccessCommands } from "./app-access.ts";
 import type { Define } from "./define.ts";
 
 const DEPLOYMENTS = [
@@ -61,4 +62,6 @@ export function appCommands(program: Command, define: Define): void {
   })
     .option("--file <file>", "a JSON file of values, which keeps secrets out of the shell's history")
     .option("--unset <key...>", "clear these, so that their defaults apply");
+
+  appAccessCommands(apps, define);
 }

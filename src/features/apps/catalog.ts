@@ -41,6 +41,12 @@ export async function adopt(ctx: Context, read: Catalog, step: Step): Promise<St
   return step.after;
 }
 
+/** The apps that installing this one would install. */
+export async function toInstall(ctx: Context, name: string): Promise<Standing[]> {
+  requireInstallationAdmin(ctx, "installs apps");
+  return inDependencyOrder(await readCatalog(ctx, [name]), [name]).order.filter(({ app }) => app.state !== "INSTALLED");
+}
+
 export async function installApp(ctx: Context, name: string, chosen?: Permission[] | null): Promise<Standing> {
   requireInstallationAdmin(ctx, "installs apps");
   return untilCurrent(async () => {

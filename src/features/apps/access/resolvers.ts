@@ -1,5 +1,6 @@
 import { includesPermission } from "../../../contracts/app-permissions.ts";
 import type { Resolvers } from "../../../core/resolver-types.generated.ts";
+import { toInstall } from "../catalog.ts";
 import { rowOf } from "../reading.ts";
 import { appResult, result } from "../refusals.ts";
 import { approveUpdate, rejectUpdate, setPermissions } from "../registration.ts";
@@ -16,6 +17,8 @@ function tuplesOf(app: App, asks: Ask[]) {
 export const resolvers: Resolvers = {
   Query: {
     workspaceGrants: (_, { object }, ctx) => listWorkspaceGrants(ctx, object),
+    installPermissions: async (_, { name }, ctx) =>
+      (await toInstall(ctx, name)).flatMap(({ app }) => tuplesOf(app, asksOf(app.manifest))),
   },
   Mutation: {
     setWorkspaceGrant: (_, { object, workspaceSlugs }, ctx) =>

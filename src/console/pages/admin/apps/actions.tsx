@@ -7,16 +7,39 @@ import { FormDialog } from "../../../components/dialog.tsx";
 import { DialogButton } from "../../../components/dialog-button.tsx";
 import { Checkbox } from "../../../components/fields.tsx";
 import { type AppProps, assertAccepted } from "./app.ts";
+import { Asks, tupleOf } from "./permissions.tsx";
 
-const INSTALL = /* GraphQL */ `mutation InstallApp($name: String!) { result: installApp(name: $name) { error { message } } }`;
+const INSTALL = /* GraphQL */ `mutation InstallApp($name: String!, $permissions: [AppPermissionInput!]!) {
+  result: installApp(name: $name, permissions: $permissions) { error { message } }
+}`;
+const ASKS = /* GraphQL */ `query InstallPermissions($name: String!) {
+  installPermissions(name: $name) { subject relation object description }
+}`;
 const REDEPLOY = /* GraphQL */ `mutation RedeployApp($name: String!) { result: redeployApp(name: $name) { error { message } } }`;
 const ROLL_BACK = /* GraphQL */ `mutation RollBackApp($name: String!) { result: rollbackApp(name: $name) { error { message } } }`;
 const UNINSTALL = /* GraphQL */ `mutation UninstallApp($name: String!, $deleteVolumes: Boolean!) {
   result: uninstallApp(name: $name, deleteVolumes: $deleteVolumes) { error { message } }
 }`;
 
+/** Grants only what it has shown, whatever the manifest has become meanwhile. */
+async function install(name: string): Promise<void> {
+  const { installPermissions: asks } = await request(ASKS, { name });
+  const run = () => request(INSTALL, { name, permissions: asks.map(tupleOf) }).then(assertAccepted);
+  if (asks.length === 0) return run();
+  const body = [...Map.groupBy(asks, ({ subject }) => subject)].map(([subject, own]) => (
+    <div key={subject}>
+      <p>
+        <b>{subject.replace("app:", "")}</b> asks to:
+      </p>
+      <Asks asks={own} />
+    </div>
+  ));
+  // Not awaited, so that the button is not busy behind the dialog. The page follows the app's events.
+  void confirmAction({ title: `Install ${name}?`, body, action: "Grant and install", run });
+}
+
 export function AppActions({ app: { name, state, manifest, deployment }, reload }: AppProps) {
-  const run = (operation: typeof INSTALL | typeof REDEPLOY | typeof ROLL_BACK) =>
+  const run = (operation: typeof REDEPLOY | typeof ROLL_BACK) =>
     request(operation, { name }).then(assertAccepted).then(reload);
   const uninstall = (deleteVolumes: boolean) =>
     request(UNINSTALL, { name, deleteVolumes }).then(assertAccepted).then(reload);
@@ -34,7 +57,7 @@ export function AppActions({ app: { name, state, manifest, deployment }, reload 
     return (
       <>
         {state === "UNINSTALLED" && hasVolumes && <Button onClick={deleteVolumes}>Delete volumes</Button>}
-        <ActionButton kind="primary" icon={Download} run={() => run(INSTALL)}>
+        <ActionButton kind="primary" icon={Download} run={() => install(name).then(reload)}>
           Install
         </ActionButton>
       </>
@@ -56,7 +79,7 @@ export function AppActions({ app: { name, state, manifest, deployment }, reload 
       onSubmit={(_, values) => uninstall(values.has("volumes"))}
       onClose={close}
     >
-      <p>Its container is removed. Its settings are kept.</p>
+      <p>Its container and its permissions are removed. Its settings and its tables are kept.</p>
       {hasVolumes && (
         <Checkbox label="Also delete its volumes" name="volumes" hint="Their data cannot be brought back." />
       )}
@@ -70,9 +93,11 @@ export function AppActions({ app: { name, state, manifest, deployment }, reload 
           Roll back
         </Button>
       )}
-      <ActionButton icon={RotateCw} done="Pulling its image afresh." run={() => run(REDEPLOY)}>
-        Redeploy
-      </ActionButton>
+      {deployment && (
+        <ActionButton icon={RotateCw} done="Pulling its image afresh." run={() => run(REDEPLOY)}>
+          Redeploy
+        </ActionButton>
+      )}
     </>
   );
 }

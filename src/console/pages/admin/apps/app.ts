@@ -6,6 +6,8 @@ import { useSystemEvents } from "../system-events.ts";
 const APP = /* GraphQL */ `query AdminApp($name: String!) {
   apps(filter: { appNames: [$name] }) { edges { node {
     id name version description state manifest dependencies
+    permissions { relation object description granted }
+    pendingUpdate { id version newDependencies newPermissions { relation object description } }
     deployment { id number version state node digest message restarts startedAt }
     settings { values missing definitions { key type label description default required sensitive validation uiHints } }
   } } }
@@ -24,7 +26,17 @@ export const appHref = (app: string) => pathTo("/admin/apps/:app", { app });
 
 export const useAppEvents = (reload: () => void) =>
   useSystemEvents(
-    ["APP_REGISTERED", "APP_INSTALLED", "APP_UNINSTALLED", "APP_DEPLOYMENT_UPDATED", "APP_SETTINGS_UPDATED"],
+    [
+      "APP_REGISTERED",
+      "APP_INSTALLED",
+      "APP_UNINSTALLED",
+      "APP_DEPLOYMENT_UPDATED",
+      "APP_SETTINGS_UPDATED",
+      "APP_UPDATE_REQUESTED",
+      "APP_UPDATE_APPROVED",
+      "APP_UPDATE_REJECTED",
+      "APP_PERMISSIONS_UPDATED",
+    ],
     reload,
   );
 

@@ -44,7 +44,7 @@ function NotInstalled({ app }: { app: App }) {
   const first =
     app.settings.missing.length > 0
       ? "Fill in its required settings, then choose Install."
-      : "Choose Install to run it on a node.";
+      : "Choose Install to start it.";
   return (
     <Empty icon={Boxes} title="Not installed">
       <p class="muted">
@@ -54,9 +54,28 @@ function NotInstalled({ app }: { app: App }) {
   );
 }
 
+function External({ app }: { app: App }) {
+  return (
+    <Section
+      title="External"
+      lead="It runs where its developer starts it, so Veranda has neither its state nor its log."
+    >
+      <Facts facts={{ Version: app.version }} />
+      <p>
+        Open it to workspaces under{" "}
+        <a class="link" href={`${appHref(app.name)}/access`}>
+          Access
+        </a>
+        .
+      </p>
+    </Section>
+  );
+}
+
 export function OverviewTab({ app }: { app: App }) {
   const { name, deployment, dependencies } = app;
-  if (app.state !== "INSTALLED" || !deployment) return <NotInstalled app={app} />;
+  if (app.state !== "INSTALLED") return <NotInstalled app={app} />;
+  if (!deployment) return <External app={app} />;
   const { id, number, version, state, node, digest, message, restarts, startedAt } = deployment;
   const needs = dependencies.map((each) => (
     <p key={each}>

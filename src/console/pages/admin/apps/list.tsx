@@ -7,15 +7,16 @@ import { SearchBox } from "../../../components/fields.tsx";
 import { Page } from "../../../components/layout.tsx";
 import { Listing, Subject, usePaging } from "../../../components/listing.tsx";
 import { Live } from "../../../components/live.tsx";
-import { Empty } from "../../../components/states.tsx";
+import { Badge, Empty } from "../../../components/states.tsx";
 import { appHref, useAppEvents } from "./app.ts";
+import { WaitingCertificates } from "./certificates.tsx";
 import { RegisterDialog } from "./register.tsx";
 import { AppBadge } from "./state.tsx";
 
 const APPS = /* GraphQL */ `query AdminApps($search: String!, $after: String) {
   apps(filter: { search: $search }, first: 50, after: $after) {
     pageInfo { hasNextPage endCursor }
-    edges { node { name version description state deployment { state node } } }
+    edges { node { name version description state pendingUpdate { id } deployment { state node } } }
   }
 }`;
 
@@ -44,12 +45,16 @@ export function AppsPage() {
   );
   const empty = (
     <Empty icon={Boxes} title="No apps yet">
-      <p class="muted">Choose Register an app, and give a manifest that names its image.</p>
+      <p class="muted">
+        Run <code>veranda app init</code> to write one, or choose Register an app and give a manifest that names its
+        image.
+      </p>
     </Empty>
   );
 
   return (
     <Page title="Apps" lead="Containers that Veranda keeps running on your nodes." actions={actions}>
+      <WaitingCertificates />
       <Live load={load} feed={feed}>
         {(list) => (
           <Listing
@@ -61,7 +66,14 @@ export function AppsPage() {
                 title: "Name",
                 cell: ({ name, description }) => <Subject name={name} href={appHref(name)} detail={description} />,
               },
-              { title: "Version", cell: ({ version }) => version },
+              {
+                title: "Version",
+                cell: ({ version, pendingUpdate }) => (
+                  <>
+                    {version} {pendingUpdate && <Badge tone="warning">Update waits</Badge>}
+                  </>
+                ),
+              },
               { title: "State", cell: (app) => <AppBadge app={app} /> },
               { title: "Node", cell: ({ state, deployment }) => state === "INSTALLED" && deployment?.node },
             ]}

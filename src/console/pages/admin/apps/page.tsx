@@ -11,7 +11,10 @@ import { Notice } from "../../../components/states.tsx";
 import { TabViews } from "../../../components/tab-views.tsx";
 import { AppActions } from "./actions.tsx";
 import { type AppProps, appHref, loadApp, useAppEvents } from "./app.ts";
+import { AudienceSection } from "./audience.tsx";
+import { CertificateSection } from "./certificates.tsx";
 import { HistoryTab, OverviewTab } from "./deployments.tsx";
+import { PendingUpdate, PermissionSection } from "./permissions.tsx";
 import { RegisterDialog } from "./register.tsx";
 import { SettingsTab } from "./settings.tsx";
 import { AppBadge } from "./state.tsx";
@@ -31,6 +34,16 @@ function ManifestTab({ app, reload }: AppProps) {
   );
 }
 
+function AccessTab(props: AppProps) {
+  return (
+    <>
+      <AudienceSection app={props.app} />
+      <PermissionSection {...props} />
+      <CertificateSection name={props.app.name} />
+    </>
+  );
+}
+
 function Views({ tab, ...props }: AppProps & { tab?: string }) {
   const { app } = props;
   const { missing, definitions } = app.settings;
@@ -43,6 +56,7 @@ function Views({ tab, ...props }: AppProps & { tab?: string }) {
           <LinkButton href={`${appHref(app.name)}/settings`}>Open its settings</LinkButton>
         </Notice>
       )}
+      <PendingUpdate {...props} />
       <TabViews
         label="App"
         base={appHref(app.name)}
@@ -50,6 +64,7 @@ function Views({ tab, ...props }: AppProps & { tab?: string }) {
         views={[
           { label: "Overview", view: <OverviewTab app={app} /> },
           { label: "Settings", view: <SettingsTab key={showJson(definitions)} {...props} /> },
+          { label: "Access", view: <AccessTab {...props} /> },
           { label: "History", view: <HistoryTab app={app} /> },
           { label: "Manifest", view: <ManifestTab {...props} /> },
         ]}

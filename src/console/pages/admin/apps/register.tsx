@@ -44,7 +44,7 @@ export function RegisterDialog({ app, reload, onClose }: { app?: App; reload(): 
   return (
     <FormDialog
       title={app ? "Update the manifest" : "Register an app"}
-      lead="If an app of that name is installed, the new manifest is deployed at once."
+      lead="If an app of that name is installed, the new manifest is deployed, unless it asks for more permissions."
       kind="wide"
       action="Register"
       onSubmit={register}

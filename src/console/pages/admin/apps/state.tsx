@@ -17,9 +17,10 @@ export function DeploymentBadge({ state }: { state: AppDeploymentState }) {
 }
 
 export function AppBadge({ app }: { app: { state: AppState; deployment: { state: AppDeploymentState } | null } }) {
-  return app.state === "INSTALLED" ? (
-    <DeploymentBadge state={app.deployment?.state ?? "pending"} />
+  if (app.state !== "INSTALLED") return <Badge>Not installed</Badge>;
+  return app.deployment ? (
+    <DeploymentBadge state={app.deployment.state} />
   ) : (
-    <Badge>Not installed</Badge>
+    <Badge tone="success">Installed, external</Badge>
   );
 }
