@@ -1,7 +1,17 @@
-import { hash, randomBytes } from "node:crypto";
+import { hash } from "node:crypto";
 import { expect, onTestFinished, test } from "vitest";
 import { connect } from "../live/transports.ts";
-import { attempt, foreignToken, holderOf, mutate, newToken, whoIs } from "../people/operations.ts";
+import {
+  approveLogin,
+  attempt,
+  commandToken,
+  finishLogin,
+  foreignToken,
+  holderOf,
+  mutate,
+  newToken,
+  whoIs,
+} from "../people/operations.ts";
 import { createClient, SESSION_COOKIE } from "../support/client.ts";
 import {
   admin,
@@ -14,14 +24,6 @@ import {
   withToken,
 } from "../support/index.ts";
 
-async function approve(user) {
-  const codeVerifier = randomBytes(32).toString("base64url");
-  const codeChallenge = hash("sha256", codeVerifier, "base64url");
-  return { code: (await mutate(user, "approveCliLogin", { codeChallenge }, "code")).code, codeVerifier };
-}
-const finish = (input) => mutate(anonymous(), "finishCliLogin", input, "token");
-const logIn = async (user) => (await finish(await approve(user))).token;
-
 async function listen(transport, visitor, slug) {
   const connection = connect(transport, visitor);
   onTestFinished(connection.close);
@@ -31,20 +33,20 @@ async function listen(transport, visitor, slug) {
 test("a code works once, for 5 minutes, with its verifier, while its approver is signed in", async () => {
   const { editor, viewer } = await createWorkspace();
   const invalid = { errors: ["INVALID_CODE"], token: null };
-  const approval = await approve(editor);
-  expect(await finish({ ...approval, codeVerifier: "another" })).toMatchObject(invalid);
-  const racers = await Promise.all([1, 2, 3, 4].map(() => finish(approval)));
+  const approval = await approveLogin(editor);
+  expect(await finishLogin({ ...approval, codeVerifier: "another" })).toMatchObject(invalid);
+  const racers = await Promise.all([1, 2, 3, 4].map(() => finishLogin(approval)));
   expect(racers.filter(({ success }) => success)).toMatchObject([{ token: expect.stringMatching(/^vrs_/) }]);
 
-  const late = await approve(editor);
+  const late = await approveLogin(editor);
   await sql("update cli_logins set expires_at = expires_at - interval '301 seconds' where code_hash = $1", [
     hash("sha256", late.code),
   ]);
-  expect(await finish(late)).toMatchObject(invalid);
+  expect(await finishLogin(late)).toMatchObject(invalid);
 
-  const orphan = await approve(viewer);
+  const orphan = await approveLogin(viewer);
   await viewer.gql("mutation { logout { success } }");
-  expect(await finish(orphan)).toMatchObject(invalid);
+  expect(await finishLogin(orphan)).toMatchObject(invalid);
   expect(await attempt(editor, "approveCliLogin", { codeChallenge: "short" })).toBe("INVALID_INPUT");
 });
 
@@ -52,11 +54,11 @@ test("a login is a session of its own, which approves no other, and ends when it
   const [workspace, other] = await Promise.all([createWorkspace(), createWorkspace()]);
   const { editor } = workspace;
   await other.addMember(editor, "VIEWER");
-  const token = await logIn(editor);
+  const token = await commandToken(editor);
   const cli = withToken(token);
   expect((await cli.gql("{ workspaces { totalItems } }")).workspaces.totalItems).toBe(2);
   expect((await cli.raw("{ nodes { totalItems } }")).errors[0].message).toMatch(/installation admin/);
-  expect((await withToken(await logIn(await admin())).raw("{ nodes { totalItems } }")).errors).toBeUndefined();
+  expect((await withToken(await commandToken(await admin())).raw("{ nodes { totalItems } }")).errors).toBeUndefined();
 
   const challenge = { codeChallenge: "c".repeat(43) };
   for (const caller of [cli, anonymous(), (await newToken(editor, workspace)).client]) {
@@ -89,7 +91,7 @@ test("a development cookie is for editors, opens one webapp's gate, and ends wit
   expect((await start(await foreignToken(workspace))).errors).toEqual(["WEBAPP_NOT_FOUND"]);
   await expect(start(await openWebapp(editor, webapp))).rejects.toThrow(/PERMISSION_DENIED/);
 
-  const [cli, token] = [withToken(await logIn(editor)), await newToken(editor, workspace)];
+  const [cli, token] = [withToken(await commandToken(editor)), await newToken(editor, workspace)];
   const endings = [
     [cli, () => cli.gql("mutation { logout { success } }")],
     [token.client, () => mutate(editor, "revokeWorkspaceToken", { id: token.id })],

@@ -1,4 +1,4 @@
-import { randomInt, randomUUID } from "node:crypto";
+import { hash, randomBytes, randomInt, randomUUID } from "node:crypto";
 import { withCookies } from "../support/client.ts";
 import { anonymous, type Client, createWorkspace, withToken } from "../support/index.ts";
 
@@ -66,3 +66,12 @@ export async function foreignToken(workspace) {
   await other.addMember(workspace.admin, "ADMIN");
   return (await newToken(workspace.admin, other)).client;
 }
+
+export async function approveLogin(user: Client) {
+  const codeVerifier = randomBytes(32).toString("base64url");
+  const codeChallenge = hash("sha256", codeVerifier, "base64url");
+  return { code: (await mutate(user, "approveCliLogin", { codeChallenge }, "code")).code, codeVerifier };
+}
+export const finishLogin = (input: object) => mutate(anonymous(), "finishCliLogin", input, "token");
+/** The bearer token that `veranda login` would keep. */
+export const commandToken = async (user: Client) => (await finishLogin(await approveLogin(user))).token;
