@@ -1,9 +1,9 @@
+import type { Mismatch } from "../../../contracts/app-routes.ts";
 import type { WorkspaceAccess } from "../../../core/caller.ts";
 import { Refusal } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
 import { identityToken } from "./identity.ts";
 import { type CallingApp, heldPermissions, openWorkspaces } from "./rights.ts";
-import type { Mismatch } from "./routes.ts";
 import { type Destination, findTarget } from "./targets.ts";
 
 interface User {

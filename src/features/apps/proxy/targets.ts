@@ -1,5 +1,6 @@
 import { eq } from "drizzle-orm";
 import { includesPermission, type Permission, upstreamPermission } from "../../../contracts/app-permissions.ts";
+import { RouteTable } from "../../../contracts/app-routes.ts";
 import type { Api } from "../../../contracts/app-surfaces.ts";
 import { Refusal } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
@@ -11,7 +12,6 @@ import { readStandings } from "../store.ts";
 import { apps } from "../tables.ts";
 import { Recent } from "./recent.ts";
 import { forwardable } from "./request-headers.ts";
-import { RouteTable } from "./routes.ts";
 
 /** Where an app's requests go: to a node's ingress, or straight to an upstream. `base` has no last slash. */
 export interface Destination {

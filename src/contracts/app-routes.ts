@@ -1,9 +1,10 @@
-import type { Api } from "../../../contracts/app-surfaces.ts";
+import type { Api } from "./app-surfaces.ts";
 
 // Which declared route a request is for. The app has a router of its own, which may read a path more loosely than
 // this one does. So a path that routers disagree on is refused, or needs the permissions of both readings.
 
 interface Route {
+  place: number;
   method: string;
   parts: string[];
   looseParts: string[];
@@ -13,6 +14,8 @@ interface Route {
 }
 
 export interface Match {
+  /** Of the route among those declared. */
+  place: number;
   /** What the app is sent. */
   path: string;
   permissions: string[];
@@ -58,11 +61,11 @@ export class RouteTable {
 
   constructor(declared: Api["routes"]) {
     this.#routes = declared
-      .map(({ method, path, permissions }) => {
+      .map(({ method, path, permissions }, place) => {
         const parts = path.slice(1).split("/");
         const looseParts = loosely(parts);
         const shape = looseParts.map((part) => (isText(part) ? "1" : part === "*" ? "3" : "2")).join("");
-        return { method, parts, looseParts, rank: `${shape}0${method === "*" ? 1 : 0}`, permissions };
+        return { place, method, parts, looseParts, rank: `${shape}0${method === "*" ? 1 : 0}`, permissions };
       })
       .sort((a, b) => Number(a.rank > b.rank) - Number(a.rank < b.rank));
   }
@@ -84,6 +87,7 @@ export class RouteTable {
       this.#routes.filter((route) => takes(route, method) && fits(route.looseParts, loose, 0)),
     );
     return {
+      place: best.place,
       // A router that does not decode must find the declared text too.
       path: `/${raw.map((segment, place) => (isText(best.parts[place]) ? best.parts[place] : segment)).join("/")}`,
       permissions: [...new Set([...exact, ...alike].flatMap((route) => route.permissions))],
