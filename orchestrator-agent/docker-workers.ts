@@ -12,6 +12,7 @@ import type { Workers } from "./worker.ts";
 export async function dockerWorkers(
   settings: Settings,
   platformUrlOn: DockerTerm["platformUrlOn"] = async () => settings.containerUrl,
+  onListening?: (ingressPort: number) => void,
 ): Promise<Workers> {
   if (settings.isDockerEnabled === false) {
     throw new SetupError("The agent needs Docker. Set APPSERVER_DOCKER_ENABLED to true, or leave it out.");
@@ -26,7 +27,7 @@ export async function dockerWorkers(
     start(held) {
       const docker = new Docker(engine, held.signal);
       const term: DockerTerm = { ...held, docker, cpus: NCPU, platformUrlOn };
-      return [new AppWorker(term), new RunWorker(term, new DockerRunner(term))];
+      return [new AppWorker(term, onListening), new RunWorker(term, new DockerRunner(term))];
     },
     problem: () => engine.ping().then(() => undefined, messageOf),
   };

@@ -12,6 +12,7 @@ export const metrics = {
   healthChecks: counter("health_checks", "Probes of apps.", "result"),
   messages: counter("messages", "Messages taken from the mailbox.", "result"),
   runs: counter("runs", "Pipeline runs that ended.", "cause"),
+  ingressRequests: counter("ingress_requests", "Requests to the ingress.", "result"),
   pulls: new Histogram({
     name: `${PREFIX}pull_duration_seconds`,
     help: "How long image pulls took.",

@@ -68,11 +68,14 @@ export function readSettings(env: Environment) {
     containerUrl: optional("APPSERVER_HTTP_URL", HttpUrl) ?? url,
     statusHost: read("VERANDA_AGENT_HOST", v.string(), "127.0.0.1"),
     statusPort: read("VERANDA_AGENT_PORT", whole(0, 65_535), "9464"),
+    ingressHost: read("VERANDA_INGRESS_HOST", v.string(), "127.0.0.1"),
+    ingressPort: read("VERANDA_INGRESS_PORT", whole(0, 65_535), "9465"),
     /** Unset, it is all that the engine's machine has. */
     memoryMb: optional("VERANDA_AGENT_MEMORY_MB", whole(1)),
     convergeIntervalMs: read("VERANDA_AGENT_INTERVAL", Duration, "30s"),
     restartDelayMs: read("VERANDA_AGENT_RESTART_DELAY", Duration, "1s"),
     drainMs: read("VERANDA_AGENT_DRAIN", Duration, "5s"),
+    drainTimeoutMs: read("VERANDA_INGRESS_DRAIN_TIMEOUT", Duration, "30s"),
     pids: read("VERANDA_AGENT_PIDS", whole(1), "512"),
 
     maxRuns: read("VERANDA_MAX_RUNS", whole(0), "4"),

@@ -3,6 +3,7 @@ import type { DockerTerm } from "../docker/containers.ts";
 import { DockerError, EngineDown } from "../docker/engine.ts";
 import { ImageError } from "../docker/images.ts";
 import type { ContainerSummary } from "../docker/types.ts";
+import { Lane } from "../ingress/lane.ts";
 import { log, messageOf } from "../log.ts";
 import { Bell, backoff, pause } from "../waiting.ts";
 import { checkHealth, deleteVolumes, renameContainer } from "./actions.ts";
@@ -14,6 +15,7 @@ import { isPublic } from "./names.ts";
 import { fingerprint, observe } from "./observe.ts";
 import { plan } from "./plan.ts";
 import type { Reporter } from "./reporter.ts";
+import { isCondemned } from "./supervise.ts";
 
 /** Docker's refusals in a row that fail a deployment. A single one may be a race, which the next plan sees through. */
 const REFUSALS = 4;
@@ -29,6 +31,7 @@ function jobKey(step: Step): string | undefined {
 /** Looks after one app: observes, plans, takes a step, and again. Apps never wait for each other. */
 export class Keeper {
   readonly finished: Promise<void>;
+  readonly lane = new Lane();
   readonly #term: DockerTerm;
   readonly #name: string;
   readonly #announcer: Announcer;
@@ -81,6 +84,7 @@ export class Keeper {
       if (!removals.some(({ deploymentId }) => deploymentId === id)) this.#removed.delete(id);
     this.#notes = Object.fromEntries(Object.entries(this.#notes).filter(([id]) => isWanted(id)));
     this.#announcer.keepOnly(isWanted);
+    this.lane.update(app, this.#instances);
     this.#news.ring();
   }
 
@@ -133,6 +137,7 @@ export class Keeper {
     const seen = await observe(this.#term, this.#name, before);
     this.#instances = seen.instances;
     this.#fingerprint = seen.fingerprint;
+    this.lane.update(this.#app, this.#instances);
     for (const { deploymentId, image, restarts, streak, role } of before) {
       if (role === "draining" || this.containerOf(deploymentId)) continue;
       this.#note(deploymentId, { image, vanished: { restarts, streak } });
@@ -205,6 +210,11 @@ export class Keeper {
       case "rename":
         return renameContainer(term, this.#name, step.instance, step.role);
       case "stop":
+        await this.lane.release(
+          step.instance.id,
+          isCondemned(step.instance) ? 0 : term.settings.drainTimeoutMs,
+          term.signal,
+        );
         return term.docker.stop(step.instance.id, term.settings.stopTimeoutMs);
       case "remove":
         await term.docker.remove(step.instance.id);

@@ -1,6 +1,7 @@
 import { DEPLOYMENT_STATES, type DesiredState } from "../../src/contracts/agent.ts";
 import { type DockerTerm, ownLabels, recentOutput, watchContainers } from "../docker/containers.ts";
 import { EngineDown } from "../docker/engine.ts";
+import { Ingress } from "../ingress/server.ts";
 import { log, messageOf } from "../log.ts";
 import { metrics } from "../metrics.ts";
 import { Bell, pause } from "../waiting.ts";
@@ -15,21 +16,24 @@ import { Reporter } from "./reporter.ts";
 export class AppWorker implements Worker {
   readonly #term: DockerTerm;
   readonly #reporter: Reporter;
+  readonly #ingress: Ingress;
   readonly #keepers = new Map<string, Keeper>();
   readonly #survey = new Bell();
   readonly #prune = new Bell();
   #desired: DesiredState | undefined;
   #loops: Promise<void>[] = [];
 
-  constructor(term: DockerTerm) {
+  constructor(term: DockerTerm, onListening?: (ingressPort: number) => void) {
     this.#term = term;
     this.#reporter = new Reporter(term);
+    this.#ingress = new Ingress({ ...term, onListening, laneOf: (app) => this.#keepers.get(app)?.lane });
   }
 
   converge(desired: DesiredState): void {
     const isFirst = !this.#desired;
     if (desired !== this.#desired) {
       this.#desired = desired;
+      if (desired.ingressKey) this.#ingress.gate.setKey(desired.ingressKey);
       const names = [...desired.apps, ...desired.removals].map(({ name }) => name);
       for (const name of new Set([...names, ...this.#keepers.keys()])) this.#instruct(name);
     }
@@ -44,7 +48,7 @@ export class AppWorker implements Worker {
 
   async stop(): Promise<void> {
     const keepers = [...this.#keepers.values()].map(({ finished }) => finished);
-    await Promise.all([...this.#loops, ...keepers, this.#reporter.finished]);
+    await Promise.all([...this.#loops, ...keepers, this.#reporter.finished, this.#ingress.finished]);
   }
 
   #begin(): void {

@@ -3,6 +3,8 @@
 export type FromLocalAgent =
   | { type: "ready" }
   | { type: "failed"; problem: string }
+  /** Where its ingress listens, on loopback. */
+  | { type: "ingress"; port: number }
   /** Asks the stack to serve a Docker network's containers at its gateway's address. */
   | { type: "gateway"; address: string; subnet: string };
 

@@ -19,6 +19,13 @@ export function webImage(name: string, version: string, before = "") {
 
 const DEPLOYMENT = "id state digest message restarts";
 
+/** Tells the platform where this agent's ingress is, as an admin does. */
+export async function wireIngress(admin, nodeId: string, agent) {
+  const { ingressPort } = await eventually(() => agent.logs.find((line) => line.ingressPort) ?? false, PATIENCE);
+  agent.ingressUrl = `http://127.0.0.1:${ingressPort}`;
+  await admin.gql(`mutation { setNodeIngress(input: { id: "${nodeId}", url: "${agent.ingressUrl}" }) { success } }`);
+}
+
 /** A stack with one node, whose agent reaches the platform, the engine and the registry through proxies. */
 export async function startSite(settings: Record<string, string> = {}, platformSettings = {}) {
   const stack = await startOwnStack(platformSettings);
@@ -69,6 +76,7 @@ export async function startSite(settings: Record<string, string> = {}, platformS
       const agent = startAgent({ ...env, ...more }, entry);
       agents.push(agent);
       await eventually(() => agent.logs.some(({ message }) => message === "Connected"), PATIENCE);
+      await wireIngress(admin, nodeId, agent);
       return agent;
     },
 

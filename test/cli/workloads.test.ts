@@ -103,6 +103,9 @@ test("an installation admin's login manages nodes and apps, and nothing else doe
   await cli.ok("apps", "uninstall", "notes");
   expect((await cli.json("apps", "list")).apps).toMatchObject([{ state: "UNINSTALLED" }]);
 
+  await cli.ok("nodes", "ingress", "rack 1", "http://127.0.0.1:9465/");
+  expect((await cli.ok("nodes", "list")).stdout).toMatch(/Rack 1 .* http:\/\/127.0.0.1:9465$/m);
+  expect((await cli.ok("nodes", "ingress", "rack 1", "none")).stdout).toContain("has no ingress");
   await cli.ok("nodes", "drain", "rack 1");
   expect((await cli.ok("nodes", "list")).stdout).toMatch(/Rack 1 +online, draining/);
   await cli.ok("nodes", "drain", node.id.slice(0, 8), "--undo");

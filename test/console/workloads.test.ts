@@ -175,6 +175,10 @@ test("an admin connects a node, and installs, sets up, updates and rolls back an
   await audit(page);
 
   await follow(page, "Nodes");
+  await page.getByRole("button", { name: `Ingress of ${HTML_NAME}` }).click();
+  await page.getByLabel("Address").fill("http://127.0.0.1:9465");
+  await page.getByRole("button", { name: "Save" }).click();
+  await expectText(page, "tbody", "http://127.0.0.1:9465");
   await pressAndConfirm(page, `Drain ${HTML_NAME}`, "Drain node");
   await expectText(page, "tbody", "Draining");
   await pressAndConfirm(page, `Revoke ${HTML_NAME}`, "Revoke node");

@@ -18,7 +18,7 @@ export async function recorded(act: () => Promise<unknown>, { sql } = shared) {
 }
 
 /** The mutations and event types of on-nodes.test.ts, which needs a stack of its own. mutations.test.ts has the rest. */
-export const ON_NODES = `createNode drainNode revokeNode NODE_CREATED NODE_UPDATED
+export const ON_NODES = `createNode drainNode setNodeIngress revokeNode NODE_CREATED NODE_UPDATED
   registerApp installApp uninstallApp redeployApp rollbackApp updateSettings deleteSettings
   APP_REGISTERED APP_INSTALLED APP_UNINSTALLED APP_DEPLOYMENT_UPDATED APP_SETTINGS_UPDATED
   logPipelineMessage updatePipelineProgress addPipelineOutput updatePipelineHeartbeat

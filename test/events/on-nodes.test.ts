@@ -28,6 +28,9 @@ test("nodes", async () => {
   const { node } = await call("createNode", { name }, [["NODE_CREATED", { name, status: "NEW" }]], "node { id }");
   await call("drainNode", node, [["NODE_UPDATED", { nodeId: node.id, name }, ["isDraining"]]]);
   await call("drainNode", node, []);
+  const ingress = { ...node, url: "http://127.0.0.1:9465" };
+  await call("setNodeIngress", ingress, [["NODE_UPDATED", { nodeId: node.id, name }, ["ingressUrl"]]]);
+  await call("setNodeIngress", ingress, []);
   await call("revokeNode", node, [["NODE_UPDATED", { nodeId: node.id, status: "REVOKED" }, ["status"]]]);
 });
 

@@ -103,6 +103,7 @@ test("nodes are for installation admins alone", async () => {
     expect((await client.raw("{ nodes { totalItems } }")).errors[0].extensions.code).toBe("PERMISSION_DENIED");
     expect(await change(client, "createNode", { name: "Mine" })).toEqual(["PERMISSION_DENIED"]);
     expect(await change(client, "drainNode", { id })).toEqual(["PERMISSION_DENIED"]);
+    expect(await change(client, "setNodeIngress", { id, url: "http://127.0.0.1:9465" })).toEqual(["PERMISSION_DENIED"]);
     expect(await change(client, "revokeNode", { id })).toEqual(["PERMISSION_DENIED"]);
   }
 });

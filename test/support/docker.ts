@@ -85,7 +85,7 @@ export async function push(name: string, { keep = false } = {}): Promise<string>
 /** Runs the agent as a process with no environment but this. The caller must `stop` it. */
 export function startAgent(env: Record<string, string>, entry = join(PROJECT_ROOT, "orchestrator-agent/main.ts")) {
   const child = spawn(process.execPath, [entry], {
-    env: { DOCKER_HOST: required("DOCKER_HOST"), VERANDA_AGENT_PORT: "0", ...env },
+    env: { DOCKER_HOST: required("DOCKER_HOST"), VERANDA_AGENT_PORT: "0", VERANDA_INGRESS_PORT: "0", ...env },
     stdio: ["ignore", "pipe", "inherit"],
   });
   const ended = once(child, "close").then(([code]) => code);

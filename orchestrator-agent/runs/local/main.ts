@@ -32,7 +32,7 @@ async function localDockerWorkers(settings: Settings): Promise<Workers> {
     await docker.inspectNetwork(settings.network),
   ];
   for (const network of networks) if (network) await openGateway(network);
-  return dockerWorkers(settings, openGateway);
+  return dockerWorkers(settings, openGateway, (port) => void tellStack({ type: "ingress", port }));
 }
 
 const stopping = new AbortController();

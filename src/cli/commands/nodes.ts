@@ -31,6 +31,14 @@ export function nodeCommands(program: Command, define: Define): void {
   }).option("--undo", "let it take work again");
 
   define(nodes, {
+    usage: "ingress <node> <address>",
+    summary: "Say where the API proxy reaches a node's apps",
+    reach: "server",
+    examples: ['nodes ingress "Rack 1" https://rack1.example.org', 'nodes ingress "Rack 1" none'],
+    load: async () => (await import("../nodes/nodes.ts")).ingress,
+  });
+
+  define(nodes, {
     usage: "revoke <node>",
     summary: "End a node's token, for good",
     reach: "server",

@@ -8,7 +8,7 @@ import type { FromLocalAgent } from "../../contracts/local-agent.ts";
 import { CliError } from "../errors.ts";
 import { PROJECT_ROOT } from "../project.ts";
 import { Gateways } from "./gateways.ts";
-import { localNodeToken } from "./local-node.ts";
+import { localNodeToken, setLocalIngress } from "./local-node.ts";
 import { LOOPBACK } from "./ports.ts";
 
 const PROGRAM = join(PROJECT_ROOT, "orchestrator-agent/runs/local/main.ts");
@@ -31,14 +31,20 @@ export async function startLocalAgent({ stack, dataDir, env, warn }: LocalAgentO
     ...env,
     // Any free port, so that stacks run side by side.
     VERANDA_AGENT_PORT: env.VERANDA_AGENT_PORT || "0",
+    VERANDA_INGRESS_PORT: env.VERANDA_INGRESS_PORT || "0",
+    VERANDA_INGRESS_HOST: LOOPBACK,
     VERANDA_ADMIN_PASSWORD: undefined,
     VERANDA_URL: `http://${LOOPBACK}:${stack.port}`,
     VERANDA_NODE_TOKEN: await localNodeToken(stack.databaseUrl, dataDir),
   };
   const stopping = new AbortController();
   const gateways = new Gateways(stack.port, Number(new URL(stack.databaseUrl).port));
+  const onIngress = (port: number) =>
+    setLocalIngress(stack.databaseUrl, settings.VERANDA_NODE_TOKEN, `http://${LOOPBACK}:${port}`).catch((error) =>
+      warn(`The agent's ingress could not be recorded, so apps' routes will fail: ${error.message}`),
+    );
   await rm(logFile, { force: true });
-  let agent = spawnAgent(settings, gateways, logFile);
+  let agent = spawnAgent(settings, gateways, logFile, onIngress);
   await agent.ready.catch((error) => {
     gateways[Symbol.dispose]();
     throw error;
@@ -52,7 +58,7 @@ export async function startLocalAgent({ stack, dataDir, env, warn }: LocalAgentO
       // Ctrl-C reaches the agent too, and the pause lets the stack's own stop catch up.
       await sleep(pause, undefined, { signal: stopping.signal });
       warn(`The agent stopped unexpectedly, and is being started again. Its log is ${logFile}.`);
-      agent = spawnAgent(settings, gateways, logFile);
+      agent = spawnAgent(settings, gateways, logFile, onIngress);
       agent.ready.catch((error) => stopping.signal.aborted || warn(error.message));
     }
   }
@@ -71,7 +77,7 @@ export async function startLocalAgent({ stack, dataDir, env, warn }: LocalAgentO
 }
 
 /** The agent ends when its channel closes, so it does not outlive a stack that is killed. */
-function spawnAgent(env: NodeJS.ProcessEnv, gateways: Gateways, logFile: string) {
+function spawnAgent(env: NodeJS.ProcessEnv, gateways: Gateways, logFile: string, onIngress: (port: number) => void) {
   const log = openSync(logFile, "a", 0o600);
   const child = fork(PROGRAM, { env, execArgv: [], stdio: ["ignore", log, log, "ipc"] });
   closeSync(log);
@@ -81,6 +87,7 @@ function spawnAgent(env: NodeJS.ProcessEnv, gateways: Gateways, logFile: string)
     child.on("message", async (message: FromLocalAgent) => {
       if (message.type === "ready") resolve();
       else if (message.type === "failed") problem = message.problem;
+      else if (message.type === "ingress") onIngress(message.port);
       else child.send(await gateways.open(message.address, message.subnet), () => {});
     });
     void ended.then(() => reject(new CliError(problem)));

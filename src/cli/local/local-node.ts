@@ -40,3 +40,8 @@ export async function localNodeToken(databaseUrl: string, dataDir: string): Prom
   await writePrivate(join(folder, FILE), `${JSON.stringify({ token, folder })}\n`);
   return token;
 }
+
+export async function setLocalIngress(databaseUrl: string, token: string, url: string): Promise<void> {
+  const update = "update nodes set ingress_url = $1 where token_hash = $2";
+  await withDatabase(databaseUrl, (client) => client.query(update, [url, hash("sha256", token)]));
+}

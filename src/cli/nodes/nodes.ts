@@ -10,7 +10,7 @@ import { localTime, shortId } from "../terminal.ts";
 
 const NODES = /* GraphQL */ `query Nodes($perPage: Int, $includeRevoked: Boolean) {
   nodes(perPage: $perPage, includeRevoked: $includeRevoked) {
-    items { id name status isDraining lastSeenAt agent { version runner memoryMb } }
+    items { id name status isDraining lastSeenAt ingressUrl agent { version runner memoryMb } }
   }
 }`;
 const CREATE = /* GraphQL */ `mutation CreateNode($name: String!) {
@@ -18,6 +18,9 @@ const CREATE = /* GraphQL */ `mutation CreateNode($name: String!) {
 }`;
 const DRAIN = /* GraphQL */ `mutation DrainNode($id: UUID!, $drain: Boolean) {
   drainNode(input: { id: $id, drain: $drain }) { success errors message }
+}`;
+const INGRESS = /* GraphQL */ `mutation SetNodeIngress($id: UUID!, $url: String) {
+  setNodeIngress(input: { id: $id, url: $url }) { success errors message node { ingressUrl } }
 }`;
 const REVOKE = /* GraphQL */ `mutation RevokeNode($id: UUID!) { revokeNode(input: { id: $id }) { success errors message } }`;
 
@@ -37,13 +40,14 @@ async function findNode(api: Api, text: string) {
 export async function list(run: Invocation<{ all?: true }>) {
   const nodes = await nodesOf(await connectAsPerson(run), run.flags.all);
   run.out.table(
-    ["ID", "NAME", "STATUS", "LAST SEEN", "AGENT"],
-    nodes.map(({ id, name, status, isDraining, lastSeenAt, agent }) => [
+    ["ID", "NAME", "STATUS", "LAST SEEN", "AGENT", "INGRESS"],
+    nodes.map(({ id, name, status, isDraining, lastSeenAt, agent, ingressUrl }) => [
       shortId(id),
       name,
       status.toLowerCase() + (isDraining ? ", draining" : ""),
       localTime(lastSeenAt),
       agent && `${agent.version}, ${agent.runner}, ${agent.memoryMb} MB`,
+      ingressUrl,
     ]),
     'There are no nodes yet. "veranda nodes create" makes one.',
   );
@@ -67,6 +71,15 @@ export async function drain(run: Invocation<{ undo?: true }>, text: string) {
     isDraining ? `"${name}" gets no more work, and its apps without volumes move.` : `"${name}" takes work again.`,
   );
   return { id, name, isDraining };
+}
+
+export async function ingress(run: Invocation, text: string, address: string) {
+  const api = await connectAsPerson(run);
+  const { id, name } = await findNode(api, text);
+  const url = address === "none" ? null : address;
+  const { ingressUrl } = given(succeeded((await api.request(INGRESS, { id, url })).setNodeIngress).node);
+  run.out.say(ingressUrl ? `Requests to the apps of "${name}" go to ${ingressUrl}.` : `"${name}" has no ingress now.`);
+  return { id, name, ingressUrl };
 }
 
 export async function revoke(run: Invocation<{ yes?: true }>, text: string) {

@@ -13,6 +13,7 @@ import type { RouteEnv } from "../../core/context.ts";
 import { Refusal } from "../../core/errors.ts";
 import { readBody } from "../../core/requests.ts";
 import type { Services } from "../../core/services.ts";
+import { ingressKey } from "./ingress-key.ts";
 import type { Asker, Mailbox, Reply } from "./mailbox.ts";
 import { findNodeByKey, readNodeKey, unknownNode } from "./node-tokens.ts";
 import type { Node } from "./tables.ts";
@@ -78,6 +79,8 @@ export function nodeRoutes(workloads: readonly Workload[]) {
         ...workloads.map((workload) => workload.desired(services, node)),
       ]);
       const desired: DesiredState = Object.assign({ apps: [], removals: [], runs: [] }, ...parts);
+      if (desired.apps.length > 0)
+        desired.ingressKey = ingressKey(services.config, node.id).export().toString("base64url");
       return c.json(desired, 200, { "cache-control": "no-store" });
     });
 }

@@ -38,11 +38,11 @@ export async function createNode(ctx: Context, given: string): Promise<{ node: N
 async function changeNode(
   acting: Acting,
   id: string,
-  change: Partial<Pick<Node, "status" | "isDraining" | "agent">>,
+  change: Partial<Pick<Node, "status" | "isDraining" | "agent" | "ingressUrl">>,
   condition?: SQL,
 ): Promise<Node | undefined> {
   const { db } = acting;
-  const { status, isDraining, agent } = change;
+  const { status, isDraining, agent, ingressUrl } = change;
   const isThis = sql`${and(eq(nodes.id, id), ne(nodes.status, "REVOKED"), condition)}`;
   const statusChangedAt =
     status && sql`case when ${eq(nodes.status, status)} then ${nodes.statusChangedAt} else now() end`;
@@ -62,6 +62,7 @@ async function changeNode(
           status: [nodes.status, status],
           isDraining: [nodes.isDraining, isDraining],
           agent: [nodes.agent, agent],
+          ingressUrl: [nodes.ingressUrl, ingressUrl],
         }),
       },
     ],
@@ -77,7 +78,7 @@ async function changeNode(
 }
 
 async function changeAsAdmin(ctx: Context, id: string, change: Parameters<typeof changeNode>[2]): Promise<Node> {
-  requireInstallationAdmin(ctx, "drains or revokes nodes");
+  requireInstallationAdmin(ctx, "changes nodes");
   const node = await changeNode(ctx, id, change);
   if (!node) throw new Refusal("NOT_FOUND", "There is no such node, or it is revoked. `nodes` lists them.");
   return node;
@@ -85,6 +86,17 @@ async function changeAsAdmin(ctx: Context, id: string, change: Parameters<typeof
 
 export function drainNode(ctx: Context, id: string, isDraining: boolean): Promise<Node> {
   return changeAsAdmin(ctx, id, { isDraining });
+}
+
+function originOf(given: string): string {
+  const url = given.length <= 500 ? URL.parse(given) : null;
+  if (url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`) return url.origin;
+  throw new Refusal("INVALID_INPUT", "The address must look like https://node1.example.org, with no path or password.");
+}
+
+export async function setNodeIngress(ctx: Context, id: string, url: string | null | undefined): Promise<Node> {
+  requireInstallationAdmin(ctx, "changes nodes");
+  return changeAsAdmin(ctx, id, { ingressUrl: url?.trim() ? originOf(url) : null });
 }
 
 export async function revokeNode(ctx: Context, id: string): Promise<Node> {

@@ -6,8 +6,9 @@ import { type Result, request } from "../../api/request.ts";
 import { ActionButton } from "../../components/action-button.tsx";
 import { Button } from "../../components/button.tsx";
 import { confirmAction } from "../../components/confirm.tsx";
+import { FormDialog } from "../../components/dialog.tsx";
 import { DialogButton } from "../../components/dialog-button.tsx";
-import { Checkbox } from "../../components/fields.tsx";
+import { Checkbox, Field } from "../../components/fields.tsx";
 import { Page } from "../../components/layout.tsx";
 import { Listing, Subject, usePaging } from "../../components/listing.tsx";
 import { Live } from "../../components/live.tsx";
@@ -19,10 +20,11 @@ import { useSystemEvents } from "./system-events.ts";
 
 const NODES = /* GraphQL */ `query Nodes($page: Int!, $includeRevoked: Boolean!) {
   nodes(page: $page, perPage: 50, includeRevoked: $includeRevoked) {
-    totalPages items { id name status isDraining lastSeenAt agent { version runner memoryMb maxRuns } }
+    totalPages items { id name status isDraining lastSeenAt ingressUrl agent { version runner memoryMb maxRuns } }
   }
 }`;
 const DRAIN = /* GraphQL */ `mutation DrainNode($input: DrainNodeInput!) { drainNode(input: $input) { success message } }`;
+const INGRESS = /* GraphQL */ `mutation SetNodeIngress($input: SetNodeIngressInput!) { setNodeIngress(input: $input) { success message } }`;
 const REVOKE = /* GraphQL */ `mutation RevokeNode($input: RevokeNodeInput!) { revokeNode(input: $input) { success message } }`;
 
 type Host = Result<typeof NODES>["nodes"]["items"][number];
@@ -34,7 +36,7 @@ const STATUSES: Record<Host["status"], [name: string, tone?: Tone]> = {
   REVOKED: ["Revoked"],
 };
 
-function Actions({ node: { id, name, isDraining }, reload }: { node: Host; reload(): void }) {
+function Actions({ node: { id, name, isDraining, ingressUrl }, reload }: { node: Host; reload(): void }) {
   const drain = (drain: boolean) => mutate(DRAIN, { id, drain }).then(reload);
   const confirmDrain = () =>
     confirmAction({
@@ -58,9 +60,23 @@ function Actions({ node: { id, name, isDraining }, reload }: { node: Host; reloa
       isDanger: true,
       run: () => mutate(REVOKE, { id }).then(reload),
     });
+  const ingress = (close: () => void) => (
+    <FormDialog
+      title={`Ingress of ${name}`}
+      lead="Requests to this node's apps are sent here. It is the host name of the tunnel that leads to its agent."
+      action="Save"
+      onSubmit={(field) => mutate(INGRESS, { id, url: field("url") }).then(reload)}
+      onClose={close}
+    >
+      <Field label="Address" name="url" initial={ingressUrl} placeholder="https://node1.example.org" optional />
+    </FormDialog>
+  );
   const text = isDraining ? "Resume" : "Drain";
   return (
     <>
+      <DialogButton isSmall label={`Ingress of ${name}`} dialog={ingress}>
+        Ingress
+      </DialogButton>
       <ActionButton isSmall label={`${text} ${name}`} run={isDraining ? () => drain(false) : confirmDrain}>
         {text}
       </ActionButton>
@@ -120,6 +136,7 @@ export function NodesPage() {
                 cell: ({ agent }) =>
                   agent && `${formatBytes(agent.memoryMb * 2 ** 20)}, ${formatCount(agent.maxRuns, "run")}`,
               },
+              { title: "Ingress", cell: ({ ingressUrl }) => ingressUrl ?? <small>Not set</small> },
               {
                 title: "Last seen",
                 cell: ({ lastSeenAt }) => (lastSeenAt ? <RelativeTime at={lastSeenAt} /> : <small>Never</small>),

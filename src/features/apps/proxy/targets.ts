@@ -49,7 +49,7 @@ async function destinationOf({ db }: Services, standing: Standing): Promise<Dest
     return unavailable("APP_NOT_RUNNING", `"${name}" is not running. An admin can see why under Apps.`);
   }
   if (node.ingressUrl) return { base: node.ingressUrl, nodeId: node.id };
-  const fix = "Have an admin set it with setNodeIngress.";
+  const fix = "Have an admin set it under Nodes.";
   return unavailable("INGRESS_NOT_SET", `The node that runs "${name}" has no ingress address. ${fix}`);
 }
 

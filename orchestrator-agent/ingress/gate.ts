@@ -1,0 +1,47 @@
+import { createSecretKey, type KeyObject, timingSafeEqual } from "node:crypto";
+import type { IncomingMessage } from "node:http";
+import { IDENTITY_HEADER } from "../../src/contracts/app-proxy.ts";
+import { INGRESS_HEADER, type IngressRefusal, ingressSignature } from "../../src/contracts/ingress.ts";
+import { LIFETIMES } from "../../src/contracts/limits.ts";
+
+const SIGNED = /^([a-z\d._-]+) (\d{13}) ([\w-]{16,64}) ([\w-]{43})$/;
+/** The platform's clock may be ahead of the node's by as much as it may be behind. */
+const LONGEST_MS = 2 * LIFETIMES.ingressSignature * 1000;
+
+/** Lets in what the platform signed for this node, once. */
+export class Gate {
+  /** By the second in which they expire. */
+  readonly #spent = new Map<number, Set<string>>();
+  #key: KeyObject | undefined;
+
+  setKey(key: string): void {
+    this.#key = createSecretKey(key, "base64url");
+  }
+
+  check(
+    { method = "", url = "", headers }: Pick<IncomingMessage, "method" | "url" | "headers">,
+    now = Date.now(),
+  ): { app: string } | IngressRefusal {
+    const header = headers[INGRESS_HEADER];
+    if (header === undefined) return "INGRESS_UNSIGNED";
+    const [, app, expiry, nonce, given] = SIGNED.exec(String(header)) ?? [];
+    if (!app || !nonce || !given) return "INGRESS_SIGNATURE_INVALID";
+    if (!this.#key) return "INGRESS_NOT_READY";
+    const expiresAt = Number(expiry);
+    const identity = String(headers[IDENTITY_HEADER]);
+    const signature = ingressSignature(this.#key, { app, expiresAt, nonce, method, target: url, identity });
+    if (!timingSafeEqual(Buffer.from(signature), Buffer.from(given))) return "INGRESS_SIGNATURE_INVALID";
+    if (expiresAt < now || expiresAt > now + LONGEST_MS) return "INGRESS_SIGNATURE_EXPIRED";
+    return this.#spend(signature, Math.ceil(expiresAt / 1000), now) ? { app } : "INGRESS_SIGNATURE_REPLAYED";
+  }
+
+  #spend(signature: string, second: number, now: number): boolean {
+    let spent = this.#spent.get(second);
+    if (!spent) {
+      spent = new Set();
+      this.#spent.set(second, spent);
+      setTimeout(() => this.#spent.delete(second), (second + 1) * 1000 - now).unref();
+    }
+    return spent.size < spent.add(signature).size;
+  }
+}
