@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { appAccessCommands } from "./app-access.ts";
+import { appProjectCommands } from "./app-project.ts";
 import type { Define } from "./define.ts";
 
 const DEPLOYMENTS = [
@@ -10,6 +11,8 @@ const DEPLOYMENTS = [
 
 export function appCommands(program: Command, define: Define): void {
   const apps = program.command("apps").alias("app").description("Manage the apps that run in containers");
+
+  appProjectCommands(apps, define);
 
   define(apps, {
     usage: "list",
