@@ -7,6 +7,7 @@ export const SCOPE_DESCRIPTIONS = {
   FILES_WRITE: "Write, upload and delete the workspace's files",
   DATASETS_READ: "See datasets and download their files",
   DATASETS_WRITE: "Create, change and delete datasets and their versions",
+  APPS_CALL: "Call the apps' hooks and activities that an admin has opened to the workspace",
 } as const;
 
 export type Scope = keyof typeof SCOPE_DESCRIPTIONS;

@@ -96,7 +96,7 @@ export interface EventData {
   APP_CERTIFICATE_DELETED: Certificate;
   WORKSPACE_GRANT_UPDATED: { object: string; workspaceSlugs: string[] };
   /** `workspaceSlug` is that of the webapp which triggered it. The payload is in `hook_payloads`. */
-  HOOK_TRIGGERED: { name: string; correlationId: string; workspaceSlug: string | null };
+  HOOK_TRIGGERED: { name: string; correlationId: string; size: number; workspaceSlug: string | null };
   NODE_CREATED: Node;
   NODE_UPDATED: Node;
   PIPELINE_CREATED: Pipeline;

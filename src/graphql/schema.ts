@@ -6,6 +6,9 @@ import type { Resolvers, Subscription } from "../core/resolver-types.generated.t
 import type { Feed } from "../events/feed.ts";
 import { resolvers as appAccess } from "../features/apps/access/resolvers.ts";
 import appAccessTypes from "../features/apps/access/schema.graphql";
+import { hookTriggered } from "../features/apps/calls/feeds.ts";
+import { resolvers as calls } from "../features/apps/calls/resolvers.ts";
+import callTypes from "../features/apps/calls/schema.graphql";
 import { appStateChanged } from "../features/apps/feeds.ts";
 import { resolvers as certificates } from "../features/apps/identity/resolvers.ts";
 import certificateTypes from "../features/apps/identity/schema.graphql";
@@ -78,6 +81,7 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [auditTypes, audit],
   [appTypes, apps],
   [appAccessTypes, appAccess],
+  [callTypes, calls],
   [certificateTypes, certificates],
   [nodeTypes, nodes],
 ];
@@ -87,6 +91,7 @@ export const feeds: Record<string, Feed<unknown, object>> = {
   appStateChanged,
   datasetChanged,
   fileChanged,
+  hookTriggered,
   pipelineRunUpdated,
   systemEvent,
   webappPublished,

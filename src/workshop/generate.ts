@@ -15,6 +15,11 @@ const MODELS = {
   AppDeployment: "../features/apps/tables.ts#AppDeployment",
   Settings: "../features/apps/tables.ts#App",
 
+  ActivityResult: "../features/apps/calls/resolvers.ts#CallResult",
+  CallReply: "../contracts/app-calls.ts#CallReply",
+  HookEvent: "../features/apps/calls/feeds.ts#HookEvent",
+  HookTriggerResult: "../features/apps/calls/resolvers.ts#CallResult",
+
   DeadLetter: "../events/tables.ts#DeadLetter",
   SystemEvent: "../features/audit/log.ts#Entry",
 

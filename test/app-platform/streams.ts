@@ -7,6 +7,7 @@ import { Activity } from "../../src/contracts/rpc/veranda/v1/activity_pb.ts";
 import { Hooks } from "../../src/contracts/rpc/veranda/v1/hooks_pb.ts";
 import { Marketplace } from "../../src/contracts/rpc/veranda/v1/marketplace_pb.ts";
 import * as shared from "../support/index.ts";
+import { change } from "./support.ts";
 
 const METHODS = {
   subscribe: Marketplace.method.subscribe,
@@ -30,10 +31,16 @@ export function upgrade(url: URL, headers: Record<string, string>): Promise<WebS
 }
 
 /** One of an app's streams. Messages are given and taken as protobuf's JSON, whichever form they travel in. */
-export async function openStream(app, kind: keyof typeof METHODS, { isText = false, stack = shared } = {}) {
+export async function openStream(
+  app,
+  kind: keyof typeof METHODS,
+  { isText = false, stack = shared, pings = true } = {},
+) {
   const { input, output } = METHODS[kind];
   const url = new URL(STREAM_PATHS[kind], stack.consoleUrl());
   const socket = await upgrade(url, app.sign("GET", url));
+  const pinging = setInterval(() => pings && socket.send("ping"), 500);
+  socket.on("close", () => clearInterval(pinging));
   const stream = {
     socket,
     /** Those that `next` has not taken yet. */
@@ -45,6 +52,12 @@ export async function openStream(app, kind: keyof typeof METHODS, { isText = fal
     send: (message) => socket.send(isText ? JSON.stringify(message) : toBinary(input, fromJson(input, message))),
     respond: ({ correlationId }, fields) => stream.send({ type: "RESPONSE", correlationId, ...fields }),
     next: (ms?: number) => shared.eventually(() => stream.unread.shift() ?? false, ms),
+    /** What has come by the time that all which was sent before has been dealt with. For hooks and activities. */
+    async rest() {
+      stream.send({ type: "UNREGISTER", [`${kind}Name`]: "marker" });
+      await shared.eventually(() => stream.unread.at(-1)?.[`${kind}Name`] === "marker");
+      return stream.unread.splice(0).slice(0, -1);
+    },
     async take(count: number) {
       await shared.eventually(() => stream.unread.length >= count);
       return stream.unread.splice(0, count);
@@ -82,3 +95,22 @@ export function callsOf(app) {
       call(Activity, "requestActivity", { activityName, payload, ...more }),
   };
 }
+
+/** A Subscribe stream of an installed app, past its first three messages. */
+export async function subscribe(app, options = {}) {
+  const stream = await openStream(app, "subscribe", options);
+  stream.send({ type: "REGISTER", manifest: app.manifest });
+  const types = (await stream.take(3)).map(({ type }) => type).join();
+  if (types !== "SETTINGS,REGISTERED,INSTALL") throw new Error(types);
+  return stream;
+}
+
+export const callName = () => `test.${crypto.randomUUID().slice(0, 8)}`;
+
+export const setPermissions = (client, name: string, tuples: string[]) =>
+  change(
+    client,
+    "setAppPermissions",
+    { name: "String!", permissions: "[AppPermissionInput!]!" },
+    { name, permissions: tuples.map((tuple) => ({ relation: tuple.split(" ")[0], object: tuple.split(" ")[1] })) },
+  );

@@ -29,7 +29,7 @@ export const WITH_DNS = ["verifyWebappDomain", "WEBAPP_DOMAIN_VERIFIED"];
 
 /** Those of app-platform/, whose tests check their events beside their effects. */
 export const OF_APPS = `approveAppCertificate setAppCertificate deleteAppCertificate
-  HOOK_TRIGGERED
+  triggerHook requestActivity HOOK_TRIGGERED
   APP_CERTIFICATE_APPROVED APP_CERTIFICATE_DELETED
   approveAppUpdate rejectAppUpdate setAppPermissions setWorkspaceGrant
   APP_UPDATE_REQUESTED APP_UPDATE_APPROVED APP_UPDATE_REJECTED APP_PERMISSIONS_UPDATED WORKSPACE_GRANT_UPDATED`.split(

@@ -111,6 +111,13 @@ export const OPENED_BY = {
     DatasetVersion: VERSION,
     DatasetVersionFile: VERSION_FILE,
   },
+  APPS_CALL: {
+    Mutation: "triggerHook requestActivity",
+    HookTriggerResult: "success error correlationId replies",
+    ActivityResult: "success error result correlationId replies",
+    CallReply: "appName outcome result error durationMs",
+    CallError: "code message",
+  },
 };
 
 /** Every `Type.field` that a webapp with these scopes may select. */

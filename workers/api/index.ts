@@ -6,7 +6,7 @@ import { openServices } from "../../src/core/services.ts";
 import { sweepDiscarded } from "../../src/core/storage.ts";
 import { consumeEvents } from "../../src/events/consumer.ts";
 import { resendUnhandledEvents } from "../../src/events/sweep.ts";
-import { clearHookPayloads } from "../../src/features/apps/calls/calling.ts";
+import { clearHookPayloads } from "../../src/features/apps/calls/payloads.ts";
 import { clearSpentNonces } from "../../src/features/apps/identity/authenticate.ts";
 import { clearHomelessEvents } from "../../src/features/audit/log.ts";
 import { clearExpiredSessions } from "../../src/features/identity/sessions.ts";

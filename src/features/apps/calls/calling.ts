@@ -1,11 +1,10 @@
-import { and, eq, gt, isNotNull, lt, sql } from "drizzle-orm";
+import { Buffer } from "node:buffer";
+import { and, eq, gt, isNotNull, sql } from "drizzle-orm";
 import type { CallKind, CallOrder, CallReply } from "../../../contracts/app-calls.ts";
-import { LIFETIMES } from "../../../contracts/limits.ts";
 import { requireInstallationAdmin } from "../../../core/access.ts";
 import type { Context } from "../../../core/context.ts";
 import { present, Refusal } from "../../../core/errors.ts";
 import { describeError, log } from "../../../core/log.ts";
-import type { Services } from "../../../core/services.ts";
 import { commitWithEvents } from "../../../events/outbox.ts";
 import { HOOK_STREAM } from "../../../events/types.ts";
 import { forbidden, requirePermission } from "../access/authority.ts";
@@ -71,7 +70,7 @@ async function place({ switchboard, requestId }: Context, order: CallOrder): Pro
   } catch (error) {
     log("warn", "A call to apps was cut off", { requestId, ...describeError(error) });
     const message = "The call was cut off, as by a restart. Apps may have acted on it: repeat it only if that is safe.";
-    throw new Refusal("INTERNAL_ERROR", message, { status: 503 });
+    throw new Refusal("INTERRUPTED", message, { status: 503 });
   }
 }
 
@@ -79,8 +78,14 @@ async function place({ switchboard, requestId }: Context, order: CallOrder): Pro
 export async function triggerHook(ctx: Context, asked: Asked): Promise<Gathered> {
   const order = await orderOf(ctx, "hook", asked);
   const { name, correlationId, origin } = order;
+  const data = {
+    name,
+    correlationId,
+    size: Buffer.byteLength(order.payload),
+    workspaceSlug: origin.workspaceSlug ?? null,
+  };
   const [audience] = await commitWithEvents(ctx, HOOK_STREAM, {
-    events: [{ type: "HOOK_TRIGGERED", data: { name, correlationId, workspaceSlug: origin.workspaceSlug ?? null } }],
+    events: [{ type: "HOOK_TRIGGERED", data }],
     writes: [
       audienceOf(ctx, "hook", name),
       ctx.db.insert(hookPayloads).values({ id: correlationId, json: order.payload }),
@@ -100,10 +105,4 @@ export async function requestActivity(ctx: Context, asked: Asked, isBroadcast: b
   }
   const message = `No app that handles "${order.name}" is connected. Nothing was done: try again once one runs.`;
   throw new Refusal("HANDLER_OFFLINE", message, { status: 503 });
-}
-
-/** A chore. */
-export async function clearHookPayloads({ db }: Services): Promise<void> {
-  const oldest = sql`now() - make_interval(secs => ${LIFETIMES.hookPayload})`;
-  await db.delete(hookPayloads).where(lt(hookPayloads.createdAt, oldest));
 }

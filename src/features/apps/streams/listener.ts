@@ -14,6 +14,8 @@ import type { Reading } from "./reading.ts";
 interface Registrations {
   /** A refused name is kept, so that it takes effect by itself once an admin grants it. */
   names: Map<string, "asked" | "held" | "refused">;
+  /** Highest for the handler that was chosen last. */
+  turn: number;
 }
 
 function refusalOf(check: () => void): Refusal | undefined {
@@ -29,8 +31,6 @@ function refusalOf(check: () => void): Refusal | undefined {
 export class Listener extends Line<Registrations> {
   /** Who waits for an answer, by correlation id. Being the stream's own, no other stream can answer for it. */
   readonly waiting = new Map<string, (answer: Heard | "disconnected") => void>();
-  /** Rises with each activity that it is chosen for. */
-  turn = 0;
   readonly #names: Registrations["names"] = this.saved.names ?? new Map();
 
   get kind(): CallKind {

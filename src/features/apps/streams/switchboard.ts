@@ -7,7 +7,7 @@ import { Refusal } from "../../../core/errors.ts";
 import { describeError, log } from "../../../core/log.ts";
 import { gathered } from "../../../core/parallel.ts";
 import { openServices } from "../../../core/services.ts";
-import { choose } from "./choosing.ts";
+import { choose, turnOf } from "./choosing.ts";
 import { type Frame, Hangup } from "./frames.ts";
 import { gather } from "./gathering.ts";
 import { type Board, certificateGone, INTRODUCTION_HEADER, type Introduction, type Line, type Saved } from "./line.ts";
@@ -22,7 +22,6 @@ const MISSED_PINGS = 3;
 /** Holds every app's streams, and hibernates while nothing happens. It keeps nothing that outlasts its sockets. */
 export class Switchboard extends DurableObject<Env> implements SwitchboardStub {
   readonly #lines = new Map<WebSocket, Line>();
-  #turns = 0;
   readonly #board: Board = {
     services: () => openServices(this.env, this.ctx),
     // One reading at a time, so that an older one never overtakes a newer. After a deploy, all apps share a few.
@@ -79,7 +78,7 @@ export class Switchboard extends DurableObject<Env> implements SwitchboardStub {
       .filter((line) => line.kind === order.kind && line.holds(order.name))
       .filter(({ saved }) => approved.get(saved.appName) === saved.fingerprint);
     const chosen = choose(order.routing, candidates);
-    if (order.routing === "one-stream") for (const listener of chosen) listener.turn = ++this.#turns;
+    if (order.routing === "one-stream") chosen[0]?.save({ turn: Math.max(...candidates.map(turnOf)) + 1 });
     return gather(order, chosen);
   }
 
