@@ -213,6 +213,7 @@ describe("limits", () => {
       () => request("two words"),
       () => trigger(name, null, { timeoutMs: LIMITS.callTimeoutMs + 1 }),
       () => trigger(name, nested(LIMITS.callPayloadDepth + 1)),
+      () => trigger(name, [{ "\ud800": 1 }]),
       () => binary(Hooks).triggerHook({ hookName: name, payload: notANumber }),
       () => binary(Activity).requestActivity({ activityName: name, routing: 7 }),
     ]) {

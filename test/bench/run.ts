@@ -6,9 +6,10 @@ import { deploy } from "./deploy.ts";
 import { live } from "./live.ts";
 import { memory } from "./memory.ts";
 import { pages } from "./pages.ts";
+import { rpc } from "./rpc.ts";
 import { runs } from "./runs.ts";
 
-const WITHOUT_DOCKER = { pages, api, deploy, live, memory, bundle: bundleSize };
+const WITHOUT_DOCKER = { pages, api, deploy, live, rpc, memory, bundle: bundleSize };
 const SUITES = { ...WITHOUT_DOCKER, agent, runs };
 
 const chosen =

@@ -46,16 +46,16 @@ export function jsonOfValue(part: Part, value: Value | undefined): unknown {
   }
 }
 
-function isDeeperThan(levels: number, value: unknown): boolean {
-  if (typeof value !== "object" || value === null) return false;
-  return levels === 0 || Object.values(value).some((each) => isDeeperThan(levels - 1, each));
+/** Refuses what would break a listener's reader. Protobuf's stop at 100 nested messages, and a level takes up to three. */
+function checkReadable(part: Part, value: unknown, depth = 0): void {
+  if (typeof value === "string" && !value.isWellFormed()) throw invalid(part, "must not hold half a surrogate pair");
+  if (typeof value !== "object" || value === null) return;
+  if (depth === LIMITS.callPayloadDepth) throw invalid(part, `must be nested at most ${LIMITS.callPayloadDepth} deep`);
+  for (const each of Array.isArray(value) ? value : Object.entries(value).flat()) checkReadable(part, each, depth + 1);
 }
 
-/** Protobuf's readers stop at 100 nested messages, and a level of JSON takes up to three. */
 export function textOfJson(part: Part, value: unknown): { text: string; bytes: number } {
-  if (isDeeperThan(LIMITS.callPayloadDepth, value)) {
-    throw invalid(part, `must be nested at most ${LIMITS.callPayloadDepth} deep`);
-  }
+  checkReadable(part, value);
   const text = JSON.stringify(value ?? null);
   const bytes = Buffer.byteLength(text);
   if (bytes <= LIMITS.callPayloadBytes) return { text, bytes };
