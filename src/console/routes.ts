@@ -2,6 +2,7 @@ import { DATA_ROUTES } from "./routes-data.ts";
 import type { Routes } from "./shell/route.ts";
 
 const webappPage = async () => (await import("./pages/webapps/page.tsx")).WebappPage;
+const appPage = async () => (await import("./pages/apps/page.tsx")).ShellAppPage;
 
 /** Pages that stand alone, and see to signing in themselves. */
 export const OPEN_ROUTES: Routes = {
@@ -19,5 +20,8 @@ export const SHELL_ROUTES: Routes = {
   "/workspaces/:workspace/new-webapp": async () => (await import("./pages/webapps/create/page.tsx")).CreateWebappPage,
   "/workspaces/:workspace/webapps/:webapp": webappPage,
   "/workspaces/:workspace/webapps/:webapp/:tab": webappPage,
+  "/apps": async () => (await import("./pages/apps/list.tsx")).YourAppsPage,
+  "/apps/:app": appPage,
+  "/apps/:app/*": appPage,
   ...DATA_ROUTES,
 };

@@ -23,16 +23,43 @@ export interface ShellState<Settings extends object = SettingValues> {
   theme: Theme;
 }
 
+/** `HTMLElement`, spelt so that the server, which has no DOM, can import this file too. */
+type Container = typeof globalThis extends { HTMLElement: { prototype: infer Element } } ? Element : never;
+
+/** What `mount` and `update` are given. */
+export interface ShellMountOptions<Settings extends object = SettingValues> extends ShellState<Settings> {
+  /** An empty element that fills the frame. */
+  container: Container;
+  appName: string;
+  /** The app's own API, with no closing slash: `${apiBaseUrl}/notes` reaches its route `/notes`. */
+  apiBaseUrl: string;
+  /** Such as `/apps/notes`. Give it to a router as its base. */
+  routeBase: string;
+  /** The address below `routeBase`, with its query and fragment: `/`, or `/42?tab=history`. */
+  path: string;
+  /** Goes to another `path`. The console's address follows, and `update` is called. */
+  navigate(path: string, options?: { replace?: boolean }): void;
+}
+
+/** What an entry exports. Calls never overlap: each waits for the one before. */
+export interface ShellApp<Settings extends object = SettingValues> {
+  /** Once, before `mount`. */
+  bootstrap?(): void | Promise<void>;
+  mount(options: ShellMountOptions<Settings>): void | Promise<void>;
+  /** When the settings, the session, the theme or the path have changed. */
+  update?(options: ShellMountOptions<Settings>): void | Promise<void>;
+  /** When the person leaves the app. */
+  unmount?(options: ShellMountOptions<Settings>): void | Promise<void>;
+}
+
 /** `url` is always a path, with its query and fragment, and is the same in the frame and in the console. */
 export type ToShell =
   | { type: "veranda:hello"; url: string; revision: string }
   | { type: "veranda:mounted" }
-  | { type: "veranda:unmounted" }
   | { type: "veranda:failed"; step: LoaderStep; message: string }
   | { type: "veranda:navigated"; url: string; replace: boolean };
 
-export type ToLoader =
-  { type: "veranda:state"; state: ShellState } | { type: "veranda:go"; url: string } | { type: "veranda:unmount" };
+export type ToLoader = { type: "veranda:state"; state: ShellState } | { type: "veranda:go"; url: string };
 
 export const LOADER_STEPS = ["import", "bootstrap", "mount", "update"] as const;
 export type LoaderStep = (typeof LOADER_STEPS)[number];

@@ -26,6 +26,10 @@ export const CONSOLE_PATHS = [
   "/workspaces/:workspace/audit",
   "/workspaces/:workspace/settings",
 
+  "/apps",
+  "/apps/:app",
+  "/apps/:app/*",
+
   "/admin/apps",
   "/admin/apps/:app",
   "/admin/apps/:app/:tab",

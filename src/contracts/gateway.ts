@@ -1,3 +1,5 @@
+import type { LoaderPlan } from "./app-ui.ts";
+
 // What the edge and the API say to each other, over the service binding and through the viewer's browser.
 
 /** Opens one webapp, and nothing else. */
@@ -25,6 +27,8 @@ export interface Site {
   earlier: string[][];
   singlePage: boolean;
   embed: Embed | null;
+  /** Present for an app's interface. That belongs to no workspace, so the workspace's id and slug are empty. */
+  app?: LoaderPlan;
 }
 
 /** What an iframe or Superset webapp shows in place of files. */
@@ -56,7 +60,7 @@ export interface Gateway {
   finishSignIn(webappId: string, token: string, nonce: string): Promise<SignInResult>;
   /** Null for someone who may not see the site. */
   guestToken(siteName: string, cookie: string): Promise<GuestToken | null>;
-  /** A webapp's GraphQL endpoint, and the storage host. */
+  /** A webapp's GraphQL endpoint, the proxy on an app's host, and the storage host. */
   fetch(request: Request): Promise<Response>;
 }
 

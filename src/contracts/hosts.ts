@@ -12,6 +12,21 @@ export function siteKind(siteName: string): SiteKind {
   return siteName.length === 32 && /^[\da-f]+$/.test(siteName) ? "preview" : "subdomain";
 }
 
+const APP_DIGITS = "ghijklmnopqrstuv";
+
+/** The label of an app's interface: its id, in the digits g to v. No subdomain may be 32 letters, and no preview has these. */
+export const appSiteName = (appId: string): string =>
+  previewName(appId).replace(/./g, (digit) => APP_DIGITS.charAt(Number.parseInt(digit, 16)));
+
+export const isAppSite = (siteName: string): boolean => siteName.length === 32 && /^[g-v]+$/.test(siteName);
+
+/** The id of the app whose interface would have this label. */
+export function appIdOf(siteName: string): string | undefined {
+  if (!isAppSite(siteName)) return undefined;
+  const hex = siteName.replace(/./g, (letter) => APP_DIGITS.indexOf(letter).toString(16));
+  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+}
+
 export interface HostSettings {
   VERANDA_CONSOLE_URL: string;
   VERANDA_WEBAPPS_DOMAIN: string;

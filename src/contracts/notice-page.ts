@@ -72,3 +72,13 @@ export function notAMember(consoleOrigin: string): Notice {
     link: { label: "Go to your account", href: `${consoleOrigin}/account` },
   };
 }
+
+export function appNotOpen(consoleOrigin: string, status: 403 | 404): Notice {
+  const cause = status === 403 ? "It is open to none of your workspaces." : "No installed app lives at this address.";
+  return {
+    status,
+    title: "This app is not available",
+    text: `${cause} Ask an installation admin about it.`,
+    link: { label: "See your apps", href: `${consoleOrigin}/apps` },
+  };
+}

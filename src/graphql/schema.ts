@@ -14,6 +14,9 @@ import { resolvers as certificates } from "../features/apps/identity/resolvers.t
 import certificateTypes from "../features/apps/identity/schema.graphql";
 import { resolvers as apps } from "../features/apps/resolvers.ts";
 import appTypes from "../features/apps/schema.graphql";
+import { appUiChanged } from "../features/apps/ui/feeds.ts";
+import { resolvers as appUis } from "../features/apps/ui/resolvers.ts";
+import appUiTypes from "../features/apps/ui/schema.graphql";
 import { systemEvent } from "../features/audit/feeds.ts";
 import { resolvers as audit } from "../features/audit/resolvers.ts";
 import auditTypes from "../features/audit/schema.graphql";
@@ -82,6 +85,7 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [appTypes, apps],
   [appAccessTypes, appAccess],
   [callTypes, calls],
+  [appUiTypes, appUis],
   [certificateTypes, certificates],
   [nodeTypes, nodes],
 ];
@@ -89,6 +93,7 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
 /** What stands behind each field of `Subscription`. */
 export const feeds: Record<string, Feed<unknown, object>> = {
   appStateChanged,
+  appUiChanged,
   datasetChanged,
   fileChanged,
   hookTriggered,

@@ -21,7 +21,8 @@ async function declaration(name: string, entry: string): Promise<string> {
 
 /** Bundles the scripts that the edge serves into strings that it imports. It is also the unit tests' set-up. */
 export default async function buildBrowserClient(): Promise<void> {
-  const module = (await declaration("CLIENT", "index.ts")) + (await declaration("SUPERSET_PAGE", "superset-page.ts"));
+  const entries = Object.entries({ CLIENT: "index.ts", SUPERSET_PAGE: "superset-page.ts", LOADER: "loader/index.ts" });
+  const module = (await Promise.all(entries.map(([name, entry]) => declaration(name, entry)))).join("");
   // Another build may be reading it.
   if (module !== (await readFile(target, "utf8").catch(() => ""))) await writeFile(target, module);
 }

@@ -13,6 +13,9 @@ const MODELS = {
 
   App: "../features/apps/events.ts#AppSnapshot",
   AppDeployment: "../features/apps/tables.ts#AppDeployment",
+  AppUi: "../features/apps/ui/reading.ts#OpenUi",
+  AppUiChange: "../features/apps/ui/feeds.ts#UiChange",
+  Asset: "../features/apps/ui/reading.ts#Asset",
   Settings: "../features/apps/tables.ts#App",
 
   ActivityResult: "../features/apps/calls/resolvers.ts#CallResult",

@@ -9,6 +9,7 @@ import { answerProxy } from "../../src/features/apps/proxy/console-host.ts";
 import { answerJwks } from "../../src/features/apps/proxy/identity.ts";
 import { answerRpc } from "../../src/features/apps/rpc/transport.ts";
 import { isUpgrade, openStream } from "../../src/features/apps/streams/upgrade.ts";
+import { answerManifest } from "../../src/features/apps/ui/manifest-route.ts";
 import { consoleCaller } from "../../src/features/identity/authenticate.ts";
 import { runCaller } from "../../src/features/pipelines/run-caller.ts";
 import { webappRoutes } from "../../src/features/webapps/routes.ts";
@@ -46,6 +47,8 @@ app.all("/mcp", (c) => answerMcp(c.var.services, c.req.raw));
 app.all("/:service{veranda\\.v1\\.\\w+}/:method", ({ var: { services }, req: { raw } }) =>
   isUpgrade(raw) ? openStream(services, raw) : answerRpc(services, raw),
 );
+
+app.get("/manifests/:file{.+\\.json}", (c) => answerManifest(c.var.services, c.req.param("file"), c.req.raw));
 
 app.route("/", webappRoutes);
 app.route("/", agentApi);

@@ -1,9 +1,11 @@
 import { WorkerEntrypoint } from "cloudflare:workers";
 import type { Gateway, GuestToken, SignInResult, Site, ViewerStanding } from "../../src/contracts/gateway.ts";
-import { STORAGE_SUBDOMAIN } from "../../src/contracts/hosts.ts";
+import { appIdOf, STORAGE_SUBDOMAIN } from "../../src/contracts/hosts.ts";
 import type { Env } from "../../src/core/config.ts";
 import { disclose, errorResponse } from "../../src/core/failures.ts";
 import { openServices, type Services } from "../../src/core/services.ts";
+import { answerAppHost } from "../../src/features/apps/ui/host-api.ts";
+import { findVisitor } from "../../src/features/apps/ui/site.ts";
 import { finishHandOff } from "../../src/features/webapps/hand-off.ts";
 import { webappCaller } from "../../src/features/webapps/proxy.ts";
 import { findSite, findVisit } from "../../src/features/webapps/sites.ts";
@@ -19,6 +21,12 @@ export class EdgeGateway extends WorkerEntrypoint<Env> implements Gateway {
 
   checkViewer(webappId: string, siteName: string, cookie: string): Promise<ViewerStanding> {
     return this.#call(async (services) => {
+      const appId = appIdOf(siteName);
+      if (appId) {
+        const visitor = await findVisitor(services, appId, cookie);
+        if (!visitor) return "signed-out";
+        return visitor.isMember ? "member" : "outsider";
+      }
       const visit = await findVisit(services, siteName, cookie);
       // The name may have passed to another webapp since the edge looked it up.
       return visit?.webappId === webappId ? visit.standing : "signed-out";
@@ -39,6 +47,8 @@ export class EdgeGateway extends WorkerEntrypoint<Env> implements Gateway {
       const services = openServices(this.env, this.ctx, requestId);
       const siteName = services.config.hosts.siteNameOf(new URL(request.url).hostname) ?? "";
       if (siteName === STORAGE_SUBDOMAIN) return await storageHost.fetch(request, { services });
+      const appId = appIdOf(siteName);
+      if (appId) return await answerAppHost(services, appId, siteName, request);
       return await answerGraphql(services, request, () => webappCaller(services, siteName, request));
     } catch (error) {
       return errorResponse(error, requestId);

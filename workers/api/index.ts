@@ -8,6 +8,7 @@ import { consumeEvents } from "../../src/events/consumer.ts";
 import { resendUnhandledEvents } from "../../src/events/sweep.ts";
 import { clearHookPayloads } from "../../src/features/apps/calls/payloads.ts";
 import { clearSpentNonces } from "../../src/features/apps/identity/authenticate.ts";
+import { clearUnusedAssets } from "../../src/features/apps/ui/cleanup.ts";
 import { clearHomelessEvents } from "../../src/features/audit/log.ts";
 import { clearExpiredSessions } from "../../src/features/identity/sessions.ts";
 import { wakeScheduler } from "../../src/features/nodes/scheduler.ts";
@@ -30,6 +31,7 @@ const CHORES = [
   clearAbandonedUploads,
   clearAbandonedParts,
   clearUnusedBlobs,
+  clearUnusedAssets,
   clearSpentNonces,
   clearHookPayloads,
 ];

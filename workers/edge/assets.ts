@@ -48,10 +48,12 @@ async function readStart(visit: Visit, site: Site, file: SiteFile, isText: boole
 
 async function loadAsset(visit: Visit, site: Site, file: SiteFile, key: string): Promise<Asset> {
   const type = mediaType(file.path);
-  const isPage = type === "text/html";
+  const isHtml = type === "text/html";
+  // The global describes a webapp, so an app's pages go out as they are.
+  const isPage = isHtml && !site.app;
   const isText = takesCharset(type);
   const start = await readStart(visit, site, file, isText);
-  const charset = isText ? charsetOf(start, isPage) : undefined;
+  const charset = isText ? charsetOf(start, isHtml) : undefined;
 
   const kept = isPage || start.length === file.size ? start : new Uint8Array();
   const held = isPage ? inject(kept, globalScript(site)) : kept;

@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import type { Site } from "../../src/contracts/gateway.ts";
 import { decodeShard, type SiteFile, shardIndex } from "../../src/contracts/manifest.ts";
-import { blobKey } from "../../src/contracts/storage-keys.ts";
+import { appBlobKey, blobKey } from "../../src/contracts/storage-keys.ts";
 import type { Bytes, Visit } from "./env.ts";
 import { MEMORY } from "./memory.ts";
 
@@ -16,8 +16,9 @@ const shards = new LRUCache<string, Shard>({
 });
 
 export async function openBlob({ env }: Visit, site: Site, sha256: string, range?: R2Range): Promise<R2ObjectBody> {
-  const object = await env.BUCKET.get(blobKey(site.workspaceId, sha256), { range });
-  if (!object) throw new Error(`The blob ${sha256} of workspace ${site.workspaceId} is not in the bucket.`);
+  const key = site.app ? appBlobKey(site.app.name, sha256) : blobKey(site.workspaceId, sha256);
+  const object = await env.BUCKET.get(key, { range });
+  if (!object) throw new Error(`The blob ${key} is not in the bucket.`);
   return object;
 }
 

@@ -1,11 +1,13 @@
 import { planDelivery } from "../../src/contracts/conditional.ts";
-import { CLIENT, SUPERSET_PAGE } from "./browser-client.generated.ts";
+import { CLIENT, LOADER, SUPERSET_PAGE } from "./browser-client.generated.ts";
 
 export const CLIENT_PATH = "/_veranda/client.js";
 export const SUPERSET_SCRIPT_PATH = "/_veranda/superset.js";
+export const LOADER_PATH = "/_veranda/loader.js";
 
 const SCRIPTS = new Map([
   [CLIENT_PATH, CLIENT],
+  [LOADER_PATH, LOADER],
   [SUPERSET_SCRIPT_PATH, SUPERSET_PAGE],
 ]);
 

@@ -1,6 +1,8 @@
+import { PROXY_PREFIX } from "../../src/contracts/app-proxy.ts";
 import { SIGN_IN_PATH } from "../../src/contracts/gateway.ts";
-import { Hosts, STORAGE_SUBDOMAIN, siteKind } from "../../src/contracts/hosts.ts";
-import { noSuchWebapp } from "../../src/contracts/notice-page.ts";
+import { Hosts, isAppSite, STORAGE_SUBDOMAIN, siteKind } from "../../src/contracts/hosts.ts";
+import { appNotOpen, noSuchWebapp } from "../../src/contracts/notice-page.ts";
+import { serveApp } from "./app-ui.ts";
 import { serveScript } from "./browser-client.ts";
 import { serveEmbed } from "./embeds.ts";
 import type { Env, Visit } from "./env.ts";
@@ -13,12 +15,12 @@ let hosts: Hosts | undefined;
 
 /**
  * Whether a change may have come sooner than the remembered site expires: a page reloads on `webappPublished`, and a
- * preview just after each save.
+ * preview just after each save. The console opens an app as soon as it hears of a new version.
  */
 function expectsChange({ request, siteName }: Visit): boolean {
   const caching = request.headers.get("cache-control");
   const isReload = caching !== null && /\b(no-cache|max-age=0)\b/i.test(caching) && isNavigation(request);
-  return isReload || siteKind(siteName) === "preview";
+  return isReload || siteKind(siteName) === "preview" || (isAppSite(siteName) && isNavigation(request));
 }
 
 async function answer(visit: Visit, isAfresh = false): Promise<Response> {
@@ -27,7 +29,10 @@ async function answer(visit: Visit, isAfresh = false): Promise<Response> {
   const script = isRead && serveScript(request, url.pathname);
   if (script) return script;
   const site = await (isAfresh ? lookUpSiteAfresh(visit) : lookUpSite(visit));
-  if (!site) return showNotice(visit, noSuchWebapp(visit.hosts.consoleOrigin));
+  if (!site) {
+    const { consoleOrigin } = visit.hosts;
+    return showNotice(visit, isAppSite(visit.siteName) ? appNotOpen(consoleOrigin, 404) : noSuchWebapp(consoleOrigin));
+  }
   if (!isRead) return showNotice(visit, METHOD_NOT_ALLOWED, { allow: "GET, HEAD" });
   if (url.pathname === SIGN_IN_PATH) return finishSignIn(visit, site);
   if (!site.isPublic) {
@@ -36,8 +41,14 @@ async function answer(visit: Visit, isAfresh = false): Promise<Response> {
     // Only members get here, so strangers cannot use this to reach the database.
     if (!isAfresh && expectsChange(visit)) return answer(visit, true);
   }
+  if (site.app) return serveApp(visit, site, site.app);
   if (site.embed) return serveEmbed(visit, site, site.embed);
   return site.shards.length > 0 ? serveSite(visit, site) : showNotice(visit, UNPUBLISHED);
+}
+
+function isForApi(siteName: string, path: string): boolean {
+  if (siteName === STORAGE_SUBDOMAIN || path === "/graphql/" || path === "/graphql") return true;
+  return isAppSite(siteName) && path.startsWith(PROXY_PREFIX);
 }
 
 export default {
@@ -49,8 +60,9 @@ export default {
     const siteName = hosts.siteNameOf(url.hostname);
     if (!siteName) return showNotice({ hosts }, noSuchWebapp(hosts.consoleOrigin));
     try {
-      const isForApi = siteName === STORAGE_SUBDOMAIN || url.pathname === "/graphql/" || url.pathname === "/graphql";
-      return await (isForApi ? env.API.fetch(request) : answer({ request, url, siteName, hosts, env, execution }));
+      return await (isForApi(siteName, url.pathname)
+        ? env.API.fetch(request)
+        : answer({ request, url, siteName, hosts, env, execution }));
     } catch (error) {
       const time = new Date().toISOString();
       console.error(

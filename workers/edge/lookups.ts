@@ -6,7 +6,9 @@ import { RecentAnswers } from "./recent-answers.ts";
 const sites = new RecentAnswers<Site | null>({
   maxBytes: MEMORY.sites,
   bytesOf: (site) =>
-    600 + 100 * (site ? site.shards.length + site.earlier.flat().length : 0) + 2 * (site?.embed?.url.length ?? 0),
+    600 +
+    100 * (site ? site.shards.length + site.earlier.flat().length : 0) +
+    2 * JSON.stringify(site?.embed?.url ?? site?.app ?? "").length,
   outlivesOutage: (site) => site?.isPublic ?? false,
 });
 

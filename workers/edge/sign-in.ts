@@ -2,7 +2,7 @@ import { parse, serialize } from "hono/utils/cookie";
 import { sha256 } from "hono/utils/crypto";
 import { handOffPath, type Site, WEBAPP_COOKIE } from "../../src/contracts/gateway.ts";
 import { LIFETIMES } from "../../src/contracts/limits.ts";
-import { notAMember } from "../../src/contracts/notice-page.ts";
+import { appNotOpen, notAMember } from "../../src/contracts/notice-page.ts";
 import type { Visit } from "./env.ts";
 import { frameSignIn } from "./frame-sign-in.ts";
 import { lookUpViewer } from "./lookups.ts";
@@ -51,7 +51,9 @@ export async function turnAway(visit: Visit, site: Site): Promise<Response | und
   const standing = session ? await lookUpViewer(visit, site, session) : "signed-out";
   if (standing === "member") return undefined;
   const { hosts, url, siteName, request } = visit;
-  if (standing === "outsider") return showNotice(visit, notAMember(hosts.consoleOrigin));
+  if (standing === "outsider") {
+    return showNotice(visit, site.app ? appNotOpen(hosts.consoleOrigin, 403) : notAMember(hosts.consoleOrigin));
+  }
   if (!isNavigation(request)) return showNotice(visit, SIGNED_OUT);
 
   // Tabs that sign in at the same time share one nonce.

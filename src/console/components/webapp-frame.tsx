@@ -9,15 +9,22 @@ const SIGN_IN = /* GraphQL */ `mutation SignInWebappFrame($input: SignInWebappFr
 }`;
 
 /** All that a page may do in a tab of its own, except to navigate the console. */
-const SANDBOX =
+export const SANDBOX =
   "allow-scripts allow-same-origin allow-forms allow-modals allow-downloads allow-popups allow-popups-to-escape-sandbox";
 /** A page that never finishes loading is still shown. */
 const LONGEST_WAIT_MS = 1500;
 
 /** A frame may ask to be signed in to the webapp that it was opened on, and to no other. */
-function signInAsked({ data, origin }: MessageEvent, src: string): FrameSignIn | undefined {
+export function signInAsked({ data, origin }: MessageEvent, src: string): FrameSignIn | undefined {
   if (data?.type !== "veranda:sign-in" || typeof data.next !== "string" || typeof data.state !== "string") return;
   return origin === new URL(src).origin && URL.parse(data.next)?.origin === origin ? data : undefined;
+}
+
+export async function signIn(inside: Window, { next, state }: FrameSignIn): Promise<void> {
+  const { signInWebappFrame: result } = await request(SIGN_IN, { input: { next, state } });
+  assertSuccess(result);
+  const { url } = result;
+  if (url) inside.postMessage({ type: "veranda:signed-in", url } satisfies FrameSignedIn, new URL(next).origin);
 }
 
 interface FrameProps {
@@ -47,15 +54,11 @@ function Frame({ src, title, isWaiting, onReady, onProblem }: FrameProps) {
       if (!asked) return;
       awaitsAnswer.current = true;
       setSigningIn(true);
-      const input = { next: asked.next, state: asked.state };
-      const { signInWebappFrame: result } = await request(SIGN_IN, { input }).finally(() => {
+      await signIn(inside, asked).finally(() => {
         awaitsAnswer.current = false;
         clearTimeout(timer);
         timer = setTimeout(reveal, LONGEST_WAIT_MS);
       });
-      assertSuccess(result);
-      if (result.url)
-        inside.postMessage({ type: "veranda:signed-in", url: result.url } satisfies FrameSignedIn, event.origin);
     }
     const listen = (event: MessageEvent) => void answer(event).catch((error) => onProblem(messageOf(error)));
     addEventListener("message", listen);

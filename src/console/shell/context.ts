@@ -5,6 +5,7 @@ import { type Result, request } from "../api/request.ts";
 const SHELL = /* GraphQL */ `query Shell($slug: String!, $inWorkspace: Boolean!) {
   me { user { id displayName email } permissions { superUser } }
   workspaces(perPage: 100) { totalItems items { slug name permissions { createObject manageMembers } } }
+  appUis { title routeBase }
   workspace(slug: $slug) @include(if: $inWorkspace) { slug name permissions { createObject manageMembers } }
 }`;
 
@@ -24,6 +25,8 @@ export interface Session {
   /** An installation admin. */
   isAdmin: boolean;
   workspaces: Workspace[];
+  /** Those that the user may open. */
+  apps: Answer["appUis"];
   /** The slug that was asked about, if any. */
   asked?: string;
   /** The workspace of that slug, if the user can reach it. */
@@ -35,12 +38,16 @@ function toWorkspace({ slug, name, permissions }: Answer["workspaces"]["items"][
 }
 
 export async function loadSession(asked?: string): Promise<Session | undefined> {
-  const { me, workspaces, workspace } = await request(SHELL, { slug: asked ?? "", inWorkspace: asked !== undefined });
+  const { me, workspaces, workspace, appUis } = await request(SHELL, {
+    slug: asked ?? "",
+    inWorkspace: asked !== undefined,
+  });
   if (!me.user) return undefined;
   return {
     user: me.user,
     isAdmin: me.permissions.superUser,
     workspaces: workspaces.items.map(toWorkspace),
+    apps: appUis,
     asked,
     workspace: workspace ? toWorkspace(workspace) : undefined,
   };

@@ -20,6 +20,7 @@ import { useEffect } from "preact/hooks";
 import { useLocation } from "preact-iso/router";
 import { Avatar } from "../components/avatar.tsx";
 import { Menu, MenuItem } from "../components/menu.tsx";
+import { AppLinks } from "../pages/apps/links.tsx";
 import { recall, remember } from "../preferences.ts";
 import { useSession, type Workspace } from "./context.ts";
 import { UserMenu } from "./user-menu.tsx";
@@ -100,6 +101,7 @@ export function Sidebar() {
             />
           </>
         )}
+        <AppLinks />
         {isAdmin && (
           <>
             <p class="eyebrow">Installation</p>

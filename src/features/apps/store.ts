@@ -8,6 +8,7 @@ import { INSTALLATION } from "../../events/types.ts";
 import { eventsOf, type Step } from "./events.ts";
 import { type Standing, vacate } from "./lifecycle.ts";
 import { appDeployments, apps } from "./tables.ts";
+import { holdRouteBase } from "./ui/route-bases.ts";
 
 // Every change reads standings, decides, and commits only if what it read is still true. Otherwise it starts again.
 
@@ -87,6 +88,7 @@ export async function save(acting: Acting, grounds: Grounds, steps: Step[]): Pro
   });
   const [write, ...writes] = [...latest].flatMap(([name, after]) => writesOf(acting, read.get(name), after));
   if (!write) return;
+  writes.push(...[...latest].flatMap(([name, after]) => holdRouteBase(acting, read.get(name), after)));
 
   // Revisions only rise, so their sum stays the same only if each does.
   const revisions = [...read.values()].reduce((sum, { app }) => sum + app.revision, 0);

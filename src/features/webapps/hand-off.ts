@@ -1,27 +1,32 @@
 import { eq } from "drizzle-orm";
 import { SIGN_IN_PATH, type SignInResult, type Site } from "../../contracts/gateway.ts";
+import { appSiteName } from "../../contracts/hosts.ts";
 import { LIFETIMES } from "../../contracts/limits.ts";
-import { noSuchWebapp, notAMember, noticePage } from "../../contracts/notice-page.ts";
-import { accessTo, ifVisible, requireSession } from "../../core/access.ts";
+import { appNotOpen, noSuchWebapp, notAMember, noticePage } from "../../contracts/notice-page.ts";
+import { accessTo, requireSession } from "../../core/access.ts";
 import type { SessionCaller } from "../../core/caller.ts";
-import type { Context } from "../../core/context.ts";
+import { type Context, createContext } from "../../core/context.ts";
 import { Refusal } from "../../core/errors.ts";
 import { asRefusal } from "../../core/failures.ts";
 import type { SignInWebappFrameInput } from "../../core/resolver-types.generated.ts";
 import type { Services } from "../../core/services.ts";
 import { isUuid } from "../../core/text.ts";
 import { newSecret, SignedToken, sha256 } from "../../core/tokens.ts";
+import { findUi } from "../apps/ui/reading.ts";
+import { appUiSessions } from "../apps/ui/tables.ts";
 import { sessionCaller } from "../identity/authenticate.ts";
 import { findSite } from "./sites.ts";
 import { webappSessions, webapps } from "./tables.ts";
 
 // The console's cookie never reaches a webapp's host. The edge sends the browser here with `state`, the hash of a
-// secret in one of its cookies; it goes back with a token that only the holder of that secret can exchange.
+// secret in one of its cookies; it goes back with a token that only the holder of that secret can exchange. An
+// app's interface signs in the same way, with the app's id in the place of a webapp's.
 
 interface HandOff {
   jti: string;
   sessionId: string;
   webappId: string;
+  isApp?: boolean;
   state: string;
   next: string;
 }
@@ -42,11 +47,25 @@ async function siteAt(services: Services, address: URL | null): Promise<Site | n
   return siteName && hosts.webappOrigin(siteName) === address.origin ? findSite(services, siteName) : null;
 }
 
-async function signInUrl({ config }: Services, caller: SessionCaller, webappId: string, next: URL, state: string) {
+/** The label of the webapp, or of the app's interface, that has this id. */
+async function siteNameFor(services: Services, id: string): Promise<string | undefined> {
+  if (!isUuid(id)) return undefined;
+  const [webapp] = await services.db.select().from(webapps).where(eq(webapps.id, id));
+  if (webapp) return webapp.subdomain;
+  const siteName = appSiteName(id);
+  return (await findSite(services, siteName)) ? siteName : undefined;
+}
+
+async function mayEnter(ctx: Context, site: Site): Promise<boolean> {
+  return Boolean(site.app ? await findUi(ctx, site.app.name) : accessTo(ctx, site.workspaceId));
+}
+
+async function signInUrl({ config }: Services, caller: SessionCaller, site: Site, next: URL, state: string) {
   const claims = {
     jti: crypto.randomUUID(),
     sessionId: caller.sessionId,
-    webappId,
+    webappId: site.id,
+    isApp: site.app && true,
     state,
     next: next.pathname + next.search,
   };
@@ -54,14 +73,15 @@ async function signInUrl({ config }: Services, caller: SessionCaller, webappId: 
 }
 
 export async function startHandOff(services: Services, webappId: string, request: Request): Promise<Response> {
-  const { db, config } = services;
+  const { config } = services;
   const { consoleOrigin } = config.hosts;
-  const [webapp] = isUuid(webappId) ? await db.select().from(webapps).where(eq(webapps.id, webappId)) : [];
-  if (!webapp) return noticePage(noSuchWebapp(consoleOrigin));
+  const siteName = await siteNameFor(services, webappId);
+  if (!siteName) return noticePage(noSuchWebapp(consoleOrigin));
 
   const url = new URL(request.url);
-  const next = URL.parse(url.searchParams.get("next") ?? config.hosts.webappOrigin(webapp.subdomain));
-  if (!next || (await siteAt(services, next))?.id !== webapp.id) {
+  const next = URL.parse(url.searchParams.get("next") ?? config.hosts.webappOrigin(siteName));
+  const site = await siteAt(services, next);
+  if (!next || site?.id !== webappId.toLowerCase()) {
     const text = "This sign-in link leads somewhere other than its webapp. Open the webapp from your list instead.";
     return noticePage({
       status: 400,
@@ -73,21 +93,24 @@ export async function startHandOff(services: Services, webappId: string, request
 
   const caller = await sessionCaller(services, request);
   if (!caller) return redirect(`${consoleOrigin}/login?${new URLSearchParams({ next: url.pathname + url.search })}`);
-  if (!accessTo({ caller }, webapp.workspaceId)) return noticePage(notAMember(consoleOrigin));
+  if (!(await mayEnter(createContext(services, caller), site))) {
+    return noticePage(site.app ? appNotOpen(consoleOrigin, 403) : notAMember(consoleOrigin));
+  }
 
   const state = url.searchParams.get("state");
   // A link that did not come from the edge is bound to no browser. The edge will start again.
   if (!state) return redirect(next.origin + next.pathname + next.search);
-  return redirect(await signInUrl(services, caller, webapp.id, next, state));
+  return redirect(await signInUrl(services, caller, site, next, state));
 }
 
 /** The same hand-off for a frame, whose requests to the console may come without its cookie. */
 export async function signInFrame(ctx: Context, input: SignInWebappFrameInput): Promise<string> {
   const caller = requireSession(ctx);
   const next = URL.parse(input.next);
-  const site = ifVisible(ctx, await siteAt(ctx, next));
-  if (!next || !site) throw new Refusal("WEBAPP_NOT_FOUND", "None of your webapps lives at that address.");
-  return signInUrl(ctx, caller, site.id, next, input.state);
+  const site = await siteAt(ctx, next);
+  if (!next || !site || !(await mayEnter(ctx, site)))
+    throw new Refusal("WEBAPP_NOT_FOUND", "None of your webapps lives at that address.");
+  return signInUrl(ctx, caller, site, next, input.state);
 }
 
 export async function finishHandOff(
@@ -102,12 +125,11 @@ export async function finishHandOff(
   if (state !== sha256(nonce)) return { next };
   const { secret, hash } = newSecret();
   try {
-    const inserted = await db
-      .insert(webappSessions)
-      .values({ id: jti, sessionId, webappId, tokenHash: hash })
-      .onConflictDoNothing()
-      .returning({ id: webappSessions.id });
-    return inserted.length > 0 ? { next, cookie: secret } : { next };
+    const row = { id: jti, sessionId, tokenHash: hash };
+    const insert = claims.isApp
+      ? db.insert(appUiSessions).values({ ...row, appId: webappId })
+      : db.insert(webappSessions).values({ ...row, webappId });
+    return (await insert.onConflictDoNothing()).rowCount > 0 ? { next, cookie: secret } : { next };
   } catch (error) {
     // The viewer signed out after the token was made.
     if (asRefusal(error)?.category === "NOT_FOUND") return { next };

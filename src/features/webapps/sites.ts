@@ -1,10 +1,11 @@
 import { and, eq, type SQL, sql } from "drizzle-orm";
 import type { Embed, Site, ViewerStanding } from "../../contracts/gateway.ts";
-import { type SiteKind, siteKind } from "../../contracts/hosts.ts";
+import { appIdOf, type SiteKind, siteKind } from "../../contracts/hosts.ts";
 import type { WebappCaller } from "../../core/caller.ts";
 import { type Database, prepared } from "../../core/database.ts";
 import type { Services } from "../../core/services.ts";
 import { sha256 } from "../../core/tokens.ts";
+import { findAppSite } from "../apps/ui/site.ts";
 import { sessionIsLive } from "../identity/sessions.ts";
 import { sessions, users } from "../identity/tables.ts";
 import { roleIn } from "../workspaces/reach.ts";
@@ -86,8 +87,10 @@ const visitQuery = forEachKind((db, kind) =>
     .prepare(`visit_by_${kind}`),
 );
 
-export async function findSite({ db }: Services, siteName: string): Promise<Site | null> {
-  const [site] = await siteQuery(db, siteName).execute({ name: siteName });
+export async function findSite(services: Services, siteName: string): Promise<Site | null> {
+  const appId = appIdOf(siteName);
+  if (appId) return findAppSite(services, appId);
+  const [site] = await siteQuery(services.db, siteName).execute({ name: siteName });
   if (!site) return null;
   return siteKind(siteName) === "preview" ? { ...site, isPublic: false, earlier: [] } : site;
 }

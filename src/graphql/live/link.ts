@@ -110,6 +110,7 @@ export async function* resuming(
 export async function follow(ctx: Context, params: Params, signal: AbortSignal): Promise<AsyncGenerator<Outcome>> {
   const subscription = readSubscription(params);
   const hub = authorise(ctx, subscription);
+  await subscription.feed.admit?.(ctx, subscription.args);
   const start = startingPosition(subscription, params, await headOf(ctx, hub));
   return resuming(ctx, { hub, credential: credentialOf(ctx.caller), isLink: true }, params, start, signal);
 }

@@ -1,6 +1,5 @@
-import type { SettingValues } from "../../contracts/app-ui.ts";
+import type { SettingValues, ShellApp } from "../../contracts/app-ui.ts";
 import { getSDK } from "./sdk.ts";
-import type { ShellApp } from "./types.ts";
 
 /**
  * An entry's export. It keeps `getSDK()` up to date before each of the app's own methods.

@@ -1,5 +1,4 @@
-import type { Session, SettingValues } from "../../contracts/app-ui.ts";
-import type { ShellMountOptions } from "./types.ts";
+import type { Session, SettingValues, ShellMountOptions } from "../../contracts/app-ui.ts";
 
 export type SDKOptions<Settings extends object = SettingValues> = Pick<
   ShellMountOptions<Settings>,
