@@ -31,8 +31,8 @@ function loosely(segments: string[]): string[] {
   return loose.at(-1) === "" ? loose.slice(0, -1) : loose;
 }
 
-/** A separator or a control character, also one that a second decoding would give, or a dot segment. */
-const UNSAFE = /[/\\\p{Cc}]|%(2[5ef]|5c|[01][\da-f])|^\s*\.\.?\s*(;|$)|^\s*;|^\s+$/iu;
+/** A separator, a control character, a dot segment, or an escape that a second decoding would turn into ASCII. */
+const UNSAFE = /[/\\\p{Cc}]|%(?!20)[0-7][\da-f]|^\s*\.\.?\s*(;|$)|^\s*;|^\s+$/iu;
 
 function decoded(raw: string[]): string[] | undefined {
   try {

@@ -15,7 +15,7 @@ export const INGRESS_REFUSALS = {
   INGRESS_SIGNATURE_REPLAYED: 401,
   /** After these two, the app has seen nothing of the request, so it may be sent again. */
   INGRESS_NOT_READY: 503,
-  APP_NOT_HERE: 421,
+  APP_NOT_HERE: 503,
   APP_NOT_RUNNING: 503,
   APP_UNREACHABLE: 502,
 } as const;

@@ -5,7 +5,7 @@ import type { Services } from "../../../core/services.ts";
 const EXPIRE_MS = LIFETIMES.proxyRights * 1000;
 
 interface Answer<Value> {
-  value: Value;
+  value: Value | undefined;
   /** When the question was put: the answer is no older than that. */
   askedAt: number;
   isRenewing: boolean;
@@ -26,7 +26,7 @@ export class Recent<Value> {
   get(services: Pick<Services, "defer">, key: string, ask: () => Promise<Value>): Value | Promise<Value> {
     const known = this.#answers.get(key);
     const age = Date.now() - (known?.askedAt ?? 0);
-    if (!known || age >= EXPIRE_MS) return this.refresh(key, ask);
+    if (known?.value === undefined || age >= EXPIRE_MS) return this.refresh(key, ask);
     if (age >= EXPIRE_MS / 2 && !known.isRenewing) {
       known.isRenewing = true;
       services.defer(this.refresh(key, ask).catch(() => undefined));
@@ -42,9 +42,8 @@ export class Recent<Value> {
       value = await ask();
       return value;
     } finally {
-      if (value === undefined) this.#answers.delete(key);
       // A slow answer must not replace a later one.
-      else if ((this.#answers.peek(key)?.askedAt ?? 0) <= askedAt)
+      if ((this.#answers.peek(key)?.askedAt ?? 0) <= askedAt)
         this.#answers.set(key, { value, askedAt, isRenewing: false });
     }
   }

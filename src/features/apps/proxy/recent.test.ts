@@ -1,0 +1,29 @@
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { Recent } from "./recent.ts";
+
+const services = { defer() {} };
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+test("an answer serves for a second from when it was asked for, however slow its renewal", async () => {
+  const recent = new Recent(10);
+  expect(await recent.get(services, "key", async () => "old")).toBe("old");
+  const slow = vi.fn(() => new Promise(() => {}));
+  vi.advanceTimersByTime(999);
+  expect([recent.get(services, "key", slow), recent.get(services, "key", slow)]).toEqual(["old", "old"]);
+  expect(slow).toHaveBeenCalledOnce();
+  vi.advanceTimersByTime(1);
+  expect(await recent.get(services, "key", async () => "new")).toBe("new");
+});
+
+test("a slow answer brings back no right that a later one withdrew", async () => {
+  const recent = new Recent(10);
+  const { promise, resolve } = Promise.withResolvers();
+  const slow = recent.refresh("key", () => promise);
+  vi.advanceTimersByTime(1);
+  await expect(recent.refresh("key", () => Promise.reject(new Error("revoked")))).rejects.toThrow();
+  resolve("old");
+  await slow;
+  expect(await recent.get(services, "key", async () => "asked again")).toBe("asked again");
+});
