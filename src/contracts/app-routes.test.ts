@@ -72,7 +72,8 @@ const HABITS = [
 
 test("however a server reads a path that passed as open, it finds no guarded or undeclared route", async () => {
   const table = tableOf("GET /open/*", "GET /open/secret admin");
-  const pieces = "/ / / . .. %2e %252e %2f %252F %5c \\ ; %3b %253b secret secret SECRET %73ecret %2573ecret open a %20";
+  const pieces =
+    "/ / / . .. %2e %252e %2f %252F %5c \\ ; %3b %253b secret secret SECRET %73ecret %2573ecret open a %20";
   const paths = fc.array(fc.constantFrom(...pieces.split(" ")), { maxLength: 5 });
   let passed = 0;
   const property = fc.property(paths, fc.subarray(HABITS), (parts, habits) => {

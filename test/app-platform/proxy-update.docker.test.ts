@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { uniqueName } from "../apps/support.ts";
 import { beforeEngine } from "../agent/go-between.ts";
 import { PATIENCE, startSite, wireIngress } from "../agent/site.ts";
+import { uniqueName } from "../apps/support.ts";
 import { containersWith, docker, inspect, startAgent } from "../support/docker.ts";
 import { eventually, request } from "../support/index.ts";
 import { proxiedImage } from "./proxy-app.ts";
@@ -40,7 +40,13 @@ function startLoad(name: string) {
       else failures.push(`${response.status} ${text}`);
     }
   }
-  const kinds = [[10, 10], [10, 10], [20, 100_000], [700, 10], [1100, 100_000]];
+  const kinds = [
+    [10, 10],
+    [10, 10],
+    [20, 100_000],
+    [700, 10],
+    [1100, 100_000],
+  ];
   const loops = Promise.all(kinds.map((kind) => loop(kind).catch((error) => failures.push(String(error)))));
   return {
     reaches: (deploymentId: string) => eventually(() => answered.has(deploymentId), PATIENCE),
@@ -90,7 +96,11 @@ test("moving an app to another node under load fails no request", { timeout: PAT
   const load = startLoad(name);
   const { createNode } = await site.admin.gql('mutation { createNode(input: { name: "b" }) { token node { id } } }');
   const elsewhere = await startRenamingEngine();
-  const agent = startAgent({ ...site.env, VERANDA_NODE_TOKEN: createNode.token, DOCKER_HOST: `tcp://${elsewhere.host}` });
+  const agent = startAgent({
+    ...site.env,
+    VERANDA_NODE_TOKEN: createNode.token,
+    DOCKER_HOST: `tcp://${elsewhere.host}`,
+  });
   onTestFinished(async () => {
     await agent.stop();
     elsewhere.close();

@@ -6,8 +6,8 @@ import { deploy } from "./deploy.ts";
 import { live } from "./live.ts";
 import { memory } from "./memory.ts";
 import { pages } from "./pages.ts";
-import { rpc } from "./rpc.ts";
 import { proxy } from "./proxy.ts";
+import { rpc } from "./rpc.ts";
 import { runs } from "./runs.ts";
 
 const WITHOUT_DOCKER = { pages, api, deploy, live, rpc, memory, bundle: bundleSize };
@@ -15,7 +15,8 @@ const SUITES = { ...WITHOUT_DOCKER, agent, runs, proxy };
 
 const chosen =
   process.argv.length > 2 ? process.argv.slice(2) : Object.keys(process.env.DOCKER_HOST ? SUITES : WITHOUT_DOCKER);
-if (!process.env.DOCKER_HOST) console.warn("DOCKER_HOST is not set, so the benchmarks agent, runs and proxy cannot run.");
+if (!process.env.DOCKER_HOST)
+  console.warn("DOCKER_HOST is not set, so the benchmarks agent, runs and proxy cannot run.");
 const unknown = chosen.find((name) => !Object.hasOwn(SUITES, name));
 if (unknown) {
   console.error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(SUITES).join(", ")}.`);
