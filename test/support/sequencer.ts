@@ -9,6 +9,7 @@ const SLOW = [
   "local-stack/accounts",
   "live/faults/kill",
   "runs/npm-start",
+  "sdk/from-source",
   "local-stack/dev",
   "live/faults/idle",
 ];

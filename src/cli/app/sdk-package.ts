@@ -75,7 +75,6 @@ export async function buildSdkPackage(): Promise<Files> {
     description: 'Veranda\'s SDK. "veranda app prepare" replaces this folder, so do not edit it.',
     private: true,
     type: "module",
-    engines: { node: ">=24" },
     exports: Object.fromEntries(exported),
     dependencies: Object.fromEntries(needed.map((name) => [name, VERSIONS[name]])),
   };
