@@ -21,7 +21,7 @@ export type Catalog = ReadonlyMap<string, Standing>;
 const current = alias(appDeployments, "current_deployment");
 const previous = alias(appDeployments, "previous_deployment");
 
-export function readStandings({ db }: Services, where: SQL | undefined): Promise<Standing[]> {
+export function readStandings({ db }: Services, where: SQL | undefined) {
   return db
     .select({ app: apps, current, previous })
     .from(apps)

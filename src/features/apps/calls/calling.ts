@@ -100,7 +100,7 @@ export async function requestActivity(ctx: Context, asked: Asked, isBroadcast: b
   const gathered = await place(ctx, { ...order, audience, routing: isBroadcast ? "each-stream" : "one-stream" });
   if (gathered.replies.length > 0) return gathered;
   if (audience.length === 0) {
-    const message = `No installed app holds "handle activity:${order.name}". Install one that does, or check the name.`;
+    const message = `No installed app with a valid certificate holds "handle activity:${order.name}". Install one, or check the name.`;
     throw new Refusal("HANDLER_NOT_FOUND", message);
   }
   const message = `No app that handles "${order.name}" is connected. Nothing was done: try again once one runs.`;

@@ -80,7 +80,12 @@ export abstract class Line<Own extends object = object> {
   }
 
   protected write(frame: string | Uint8Array): void {
-    if (this.isOpen) this.socket.send(frame);
+    try {
+      if (this.isOpen) this.socket.send(frame);
+    } catch {
+      // The connection broke, and its event has yet to come. The other streams of a call must not fail with it.
+      this.end();
+    }
   }
 
   /** A close frame has room for 123 bytes, so the whole message goes before it. */

@@ -41,13 +41,14 @@ async function settingsOf(config: Config, { app, previous }: Standing): Promise<
 
 export async function readApps(services: Services, names: string[]): Promise<Map<string, Reading>> {
   const { appName, fingerprint, expiresAt, approvedAt } = appCertificates;
-  const [certificates, catalog] = await Promise.all([
+  const [certificates, standings] = await services.db.batch([
     services.db
       .select({ appName, fingerprint, expiresAt })
       .from(appCertificates)
       .where(and(isAnyOf(appName, names), isNotNull(approvedAt))),
-    readStandings(services, isAnyOf(apps.name, names)).then(catalogOf),
+    readStandings(services, isAnyOf(apps.name, names)),
   ]);
+  const catalog = catalogOf(standings);
   const readings = names.map(async (name): Promise<[string, Reading]> => {
     const standing = catalog.get(name);
     const known = { certificate: certificates.find((each) => each.appName === name), standing };
