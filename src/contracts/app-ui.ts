@@ -56,10 +56,11 @@ export interface ShellApp<Settings extends object = SettingValues> {
 export type ToShell =
   | { type: "veranda:hello"; url: string; revision: string }
   | { type: "veranda:mounted" }
+  | { type: "veranda:unmounted" }
   | { type: "veranda:failed"; step: LoaderStep; message: string }
   | { type: "veranda:navigated"; url: string; replace: boolean };
 
-export type ToLoader = { type: "veranda:state"; state: ShellState } | { type: "veranda:go"; url: string };
+export type ToLoader = { type: "veranda:state"; state: ShellState } | { type: "veranda:go"; url: string } | { type: "veranda:unmount" };
 
 export const LOADER_STEPS = ["import", "bootstrap", "mount", "update"] as const;
 export type LoaderStep = (typeof LOADER_STEPS)[number];

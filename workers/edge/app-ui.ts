@@ -29,6 +29,11 @@ ${plan.styles.map((href) => html`<link rel="stylesheet" href="${href}">`)}
 </html>`;
 }
 
+/** Whether the request is for one of the files that must be of one version, though their names stay the same. */
+export function isStartOfApp({ url, request }: Visit, { entry, styles }: LoaderPlan): boolean {
+  return isNavigation(request) || url.pathname === entry || styles.includes(url.pathname);
+}
+
 /** Answers someone who may open an app. Its pages have the same paths here as in the console, so any router works. */
 export function serveApp(visit: Visit, site: Site, plan: LoaderPlan): Response | Promise<Response> {
   const { url, request, hosts } = visit;

@@ -1,13 +1,13 @@
 import { PROXY_PREFIX } from "../../src/contracts/app-proxy.ts";
-import { SIGN_IN_PATH } from "../../src/contracts/gateway.ts";
+import { SIGN_IN_PATH, type Site } from "../../src/contracts/gateway.ts";
 import { Hosts, isAppSite, STORAGE_SUBDOMAIN, siteKind } from "../../src/contracts/hosts.ts";
 import { appNotOpen, noSuchWebapp } from "../../src/contracts/notice-page.ts";
-import { serveApp } from "./app-ui.ts";
+import { isStartOfApp, serveApp } from "./app-ui.ts";
 import { serveScript } from "./browser-client.ts";
 import { serveEmbed } from "./embeds.ts";
 import type { Env, Visit } from "./env.ts";
 import { lookUpSite, lookUpSiteAfresh } from "./lookups.ts";
-import { METHOD_NOT_ALLOWED, showNotice, UNAVAILABLE, UNPUBLISHED } from "./notices.ts";
+import { METHOD_NOT_ALLOWED, NOT_A_ROUTE, showNotice, UNAVAILABLE, UNPUBLISHED } from "./notices.ts";
 import { serveSite } from "./serve.ts";
 import { finishSignIn, isNavigation, turnAway } from "./sign-in.ts";
 
@@ -17,10 +17,12 @@ let hosts: Hosts | undefined;
  * Whether a change may have come sooner than the remembered site expires: a page reloads on `webappPublished`, and a
  * preview just after each save. The console opens an app as soon as it hears of a new version.
  */
-function expectsChange({ request, siteName }: Visit): boolean {
+function expectsChange(visit: Visit, site: Site): boolean {
+  if (site.app) return isStartOfApp(visit, site.app);
+  const { request, siteName } = visit;
   const caching = request.headers.get("cache-control");
   const isReload = caching !== null && /\b(no-cache|max-age=0)\b/i.test(caching) && isNavigation(request);
-  return isReload || siteKind(siteName) === "preview" || (isAppSite(siteName) && isNavigation(request));
+  return isReload || siteKind(siteName) === "preview";
 }
 
 async function answer(visit: Visit, isAfresh = false): Promise<Response> {
@@ -33,13 +35,13 @@ async function answer(visit: Visit, isAfresh = false): Promise<Response> {
     const { consoleOrigin } = visit.hosts;
     return showNotice(visit, isAppSite(visit.siteName) ? appNotOpen(consoleOrigin, 404) : noSuchWebapp(consoleOrigin));
   }
-  if (!isRead) return showNotice(visit, METHOD_NOT_ALLOWED, { allow: "GET, HEAD" });
+  if (!isRead) return showNotice(visit, site.app ? NOT_A_ROUTE : METHOD_NOT_ALLOWED, { allow: "GET, HEAD" });
   if (url.pathname === SIGN_IN_PATH) return finishSignIn(visit, site);
   if (!site.isPublic) {
     const refusal = await turnAway(visit, site);
     if (refusal) return refusal;
     // Only members get here, so strangers cannot use this to reach the database.
-    if (!isAfresh && expectsChange(visit)) return answer(visit, true);
+    if (!isAfresh && expectsChange(visit, site)) return answer(visit, true);
   }
   if (site.app) return serveApp(visit, site, site.app);
   if (site.embed) return serveEmbed(visit, site, site.embed);

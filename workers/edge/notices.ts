@@ -47,6 +47,11 @@ export const METHOD_NOT_ALLOWED: Notice = {
   link: START,
 };
 
+export const NOT_A_ROUTE: Notice = {
+  ...METHOD_NOT_ALLOWED,
+  text: "An app's assets can only be read. Its routes are under /api/apps/<name>/: call them with the SDK's fetch.",
+};
+
 export const UNAVAILABLE: Notice = {
   status: 503,
   title: "Back in a moment",
@@ -73,4 +78,9 @@ export function noSuchFile(path: string): Notice {
     text: `The published version of this webapp has nothing at /${path}. Check the spelling, capitals included.`,
     link: START,
   };
+}
+
+export function noSuchAsset(path: string): Notice {
+  const text = `This app has no asset at /${path}. Its routes are under /api/apps/<name>/: call them with the SDK's fetch.`;
+  return { ...noSuchFile(path), text };
 }

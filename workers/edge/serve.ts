@@ -7,7 +7,7 @@ import { resolveRequest } from "../../src/contracts/routing/resolve.ts";
 import { type Asset, assetFor, siteHeaders } from "./assets.ts";
 import { findFile, openBlob } from "./blobs.ts";
 import type { Bytes, Visit } from "./env.ts";
-import { BAD_PATH, noSuchFile, PATH_TOO_LONG, showNotice } from "./notices.ts";
+import { BAD_PATH, noSuchAsset, noSuchFile, PATH_TOO_LONG, showNotice } from "./notices.ts";
 import { findInOtherVersions } from "./other-versions.ts";
 import { rulesOf } from "./site-rules.ts";
 
@@ -38,7 +38,7 @@ export async function serveSite(visit: Visit, site: Site): Promise<Response> {
         headers: { ...siteHeaders(visit, site), location: resolution.location },
       });
     case "missing":
-      return showNotice(visit, noSuchFile(resolution.path));
+      return showNotice(visit, (site.app ? noSuchAsset : noSuchFile)(resolution.path));
     case "invalid":
       return showNotice(visit, resolution.reason === "length" ? PATH_TOO_LONG : BAD_PATH);
   }

@@ -33,12 +33,13 @@ function start(): void {
   addEventListener("message", ({ source, origin, data }: MessageEvent<ToLoader>) => {
     if (source !== parent || origin !== consoleOrigin) return;
     if (data.type === "veranda:go") shared.follow(data.url);
+    if (data.type === "veranda:unmount") lifecycle.close();
     if (data.type !== "veranda:state") return;
     state = data.state;
     show();
   });
   // A page that is kept for the Back button comes back as it was.
-  addEventListener("pagehide", ({ persisted }) => persisted || lifecycle.leave());
+  addEventListener("pagehide", ({ persisted }) => persisted || lifecycle.unmount());
   tell({ type: "veranda:hello", url: here(), revision });
 }
 

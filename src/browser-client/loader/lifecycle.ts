@@ -33,11 +33,21 @@ export class Lifecycle {
     this.#queue = this.#queue?.then(() => this.#update()) ?? this.#mount(options);
   }
 
-  /** The page is going, so this waits for nothing. */
-  leave(): void {
+  /** Unmounts in its turn, and tells the console that the frame may go. */
+  close(): void {
+    const unmounted = Promise.resolve(this.#queue).then(() => this.unmount());
+    this.#queue = unmounted.then(() => this.#tell({ type: "veranda:unmounted" }));
+  }
+
+  /** At once, for a page that is going. */
+  async unmount(): Promise<void> {
     const mounted = this.#mounted;
     this.#mounted = undefined;
-    void mounted?.app.unmount?.(mounted.options);
+    try {
+      await mounted?.app.unmount?.(mounted.options);
+    } catch (error) {
+      console.error(error);
+    }
   }
 
   async #mount(first: ShellMountOptions): Promise<void> {

@@ -1,13 +1,14 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { useLocation } from "preact-iso/router";
-import { isUnder, type ShellState, type ToLoader, type ToShell } from "../../../contracts/app-ui.ts";
+import { isUnder, type ShellState, type ToLoader } from "../../../contracts/app-ui.ts";
 import { messageOf } from "../../api/hooks.ts";
 import { SANDBOX, signIn, signInAsked } from "../../components/webapp-frame.tsx";
-import { readMessage } from "./messages.ts";
+import { seeOff } from "./farewell.ts";
+import { type FrameMessage, readMessage } from "./messages.ts";
 import type { AppUi } from "./use-app.ts";
 
 export type FrameEvent =
-  | Exclude<ToShell, { type: "veranda:navigated" }>
+  | Exclude<FrameMessage, { type: "veranda:navigated" }>
   /** A page has loaded in the frame, but the loader has not spoken. It may be a sign-in, or a refusal. */
   | { type: "silent" }
   | { type: "sign-in-failed"; message: string };
@@ -45,7 +46,7 @@ export function AppFrame(props: Props) {
     if (to !== here()) route(to, replace);
   }
 
-  function receive(message: ToShell) {
+  function receive(message: FrameMessage) {
     if (message.type === "veranda:navigated") return follow(message.url, message.replace);
     if (message.type === "veranda:hello") {
       // The first page may have lost its fragment in the sign-in. A later one is where the app itself has gone.
@@ -74,7 +75,9 @@ export function AppFrame(props: Props) {
     addEventListener("message", listen);
     // The router takes no notice of a fragment.
     addEventListener("popstate", lead);
+    const element = frame.current;
     return () => {
+      if (element && inside.current !== undefined) seeOff(element, ui.origin);
       removeEventListener("message", listen);
       removeEventListener("popstate", lead);
     };
@@ -84,7 +87,9 @@ export function AppFrame(props: Props) {
     if (inside.current !== undefined) send({ type: "veranda:state", state });
   }, [JSON.stringify(state)]);
 
+  // Preact removes the wrapper, and leaves the frame to `seeOff`.
   return (
+    <div class="app-frame">
     <iframe
       ref={frame}
       src={src}
@@ -94,5 +99,6 @@ export function AppFrame(props: Props) {
       class={isHidden ? "waiting" : undefined}
       onLoad={() => inside.current === undefined && latest.current.onEvent({ type: "silent" })}
     />
+    </div>
   );
 }

@@ -19,13 +19,13 @@ test.each([
   expect(goesTo(url)).toBe(expected);
 });
 
-test("no spelling leads out of the route base", () => {
+test("no spelling leads out of the route base", async () => {
   const part = fc.constantFrom("/", "\\", "..", ".", "%2e", "%2f", "apps", "notes", "?", "#", "\t", "@", ":");
   const property = fc.property(fc.array(part), (parts) => {
     const url = new URL(goesTo(`/apps/notes${parts.join("")}`) ?? "/apps/notes", "http://console");
     expect(url.href).toMatch(/^http:\/\/console\/apps\/notes([/?#]|$)/);
   });
-  fc.assert(property, { seed: 6, numRuns: 2000 });
+  await fc.assert(property, { seed: 6, numRuns: 2000 });
 });
 
 test("anything else is dropped, and a failure's text is cut short", () => {

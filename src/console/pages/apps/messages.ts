@@ -6,6 +6,8 @@ import { LIMITS } from "../../../contracts/limits.ts";
 const MESSAGE_LENGTH = 500;
 const BASE = "https://console.invalid";
 
+export type FrameMessage = Exclude<ToShell, { type: "veranda:unmounted" }>;
+
 /** The address as a browser would read it, if that is one of the app's own pages. */
 function ownAddress(given: unknown, routeBase: string): string | undefined {
   const url = typeof given === "string" && given.length <= LIMITS.urlLength ? URL.parse(given, BASE) : null;
@@ -13,7 +15,7 @@ function ownAddress(given: unknown, routeBase: string): string | undefined {
 }
 
 /** A frame's message, if it is well formed and asks for nothing outside the app's own pages. */
-export function readMessage(data: unknown, routeBase: string): ToShell | undefined {
+export function readMessage(data: unknown, routeBase: string): FrameMessage | undefined {
   const { type, url: address, revision, replace, step: named, message } = Object(data) as Record<string, unknown>;
   const url = ownAddress(address, routeBase);
   switch (type) {

@@ -3,7 +3,7 @@ import { useEffect } from "preact/hooks";
 import { useLocation } from "preact-iso/router";
 import { Button, LinkButton } from "../../components/button.tsx";
 import { Page } from "../../components/layout.tsx";
-import { Badge, Empty, Loaded, Notice } from "../../components/states.tsx";
+import { Badge, Empty, Loaded, Loading, Notice } from "../../components/states.tsx";
 import { useSession } from "../../shell/context.ts";
 import { RunningApp } from "./running.tsx";
 import { type AppUi, useAppAt } from "./use-app.ts";
@@ -52,7 +52,8 @@ export function ShellAppPage({ app }: { app: string }) {
   const ui = load.data?.ui;
   useShellInStep(routeBase, ui);
 
-  if (ui?.remoteEntry && ui.routeBase === routeBase) {
+  if (ui && ui.routeBase !== routeBase) return <Loading />;
+  if (ui?.remoteEntry) {
     return (
       <div class="app-view">
         <Page title={ui.title} badges={ui.isDev && <Badge tone="warning">In development</Badge>}>

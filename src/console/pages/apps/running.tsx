@@ -1,4 +1,4 @@
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import type { SettingValues, ShellState } from "../../../contracts/app-ui.ts";
 import { Button } from "../../components/button.tsx";
 import { Loading, Notice } from "../../components/states.tsx";
@@ -66,7 +66,12 @@ export function RunningApp({ ui }: { ui: AppUi }) {
     return () => clearTimeout(timer);
   }, [attempt]);
   // An app that runs may hold unsaved work, so it is the person who replaces it.
-  useEffect(() => void (failure && !isMounted && restart()), [ui.revision]);
+  const triedRevision = useRef(ui.revision);
+  useEffect(() => {
+    if (isMounted || !failure || triedRevision.current === ui.revision) return;
+    triedRevision.current = ui.revision;
+    if (revision !== ui.revision) restart();
+  }, [ui.revision, failure, isMounted]);
 
   return (
     <>

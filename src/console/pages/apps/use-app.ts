@@ -35,5 +35,5 @@ export function useAppAt(routeBase: string) {
   useEffect(() => void (problem && reload()), [problem]);
 
   const data = read && pushed?.over === read ? { ...read, ui: pushed.ui } : read;
-  return { ...load, data, warning: problem };
+  return { ...load, data, warning: problem ?? load.warning };
 }

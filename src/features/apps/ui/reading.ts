@@ -92,6 +92,8 @@ export async function bundleOf({ db }: Context, { name, manifest }: OpenUi) {
 }
 
 export async function readAsset(ctx: Context, appName: string, assetName: string): Promise<Asset | null> {
+  // Three queries and a shard.
+  await ctx.budget.spendReads(4);
   const ui = await findUi(ctx, appName);
   const bundle = ui && (await bundleOf(ctx, ui));
   const file = bundle && (await findAsset(ctx, appName, bundle.shards, sitePath(assetName)));
