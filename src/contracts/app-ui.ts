@@ -60,7 +60,8 @@ export type ToShell =
   | { type: "veranda:failed"; step: LoaderStep; message: string }
   | { type: "veranda:navigated"; url: string; replace: boolean };
 
-export type ToLoader = { type: "veranda:state"; state: ShellState } | { type: "veranda:go"; url: string } | { type: "veranda:unmount" };
+export type ToLoader =
+  { type: "veranda:state"; state: ShellState } | { type: "veranda:go"; url: string } | { type: "veranda:unmount" };
 
 export const LOADER_STEPS = ["import", "bootstrap", "mount", "update"] as const;
 export type LoaderStep = (typeof LOADER_STEPS)[number];

@@ -182,7 +182,10 @@ test("a frame that reloads is unmounted and mounted again, and the console follo
   const app = await appWithUi({ "remoteEntry.js": source });
   const page = await openApp(app, `${app.routeBase}/42`);
   await inside(page).getByText("At /42").waitFor();
-  await Promise.all([page.waitForEvent("framenavigated"), frameOf(page).evaluate(() => void setTimeout(() => location.reload()))]);
+  await Promise.all([
+    page.waitForEvent("framenavigated"),
+    frameOf(page).evaluate(() => void setTimeout(() => location.reload())),
+  ]);
   await inside(page).getByText("At /42").waitFor();
   expect(await frameOf(page).evaluate(() => localStorage.wasUnmounted)).toBe("true");
 

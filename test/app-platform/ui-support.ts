@@ -1,5 +1,5 @@
 import { hash, sign } from "node:crypto";
-import { expect } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import { appsOf } from "../apps/support.ts";
 import * as shared from "../support/index.ts";
 import { approvedSigner, openTo } from "./support.ts";
@@ -33,6 +33,8 @@ export async function appWithUi(files: object | undefined, given = {}, stack = s
   expect(await apps.install(app.name)).toMatchObject({ success: true });
   const open = (...slugs: string[]) => openTo(admin, `app:${app.name}`, slugs);
   await open(workspace.slug);
+  // Or it would stay in the sidebar of the admin that later tests share.
+  onTestFinished(async () => void (await open()));
   const [{ origin, routeBase }] = (await workspace.viewer.gql("{ appUis { origin routeBase } }")).appUis;
   const visit = (user) => stack.openWebapp(user, { url: origin + routeBase });
   return { ...app, id, workspace, apps, origin, routeBase, release, open, visit };

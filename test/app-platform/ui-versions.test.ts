@@ -39,7 +39,8 @@ test("the interface follows the container that serves, also after many failed up
 
   for (const n of [3, 4, 5, 6, 7]) await app.release(filesOf(n));
   await clearAfterADay();
-  await expect.poll(async () => (await publishUi(app, filesOf(3))).sent.length).toBe(2);
+  const bundles = () => world.stack.sql("select from app_bundles where app_name = $1", [app.name]);
+  await expect.poll(bundles).toHaveLength(6);
   expect([await read("/remoteEntry.js"), await read("/chunk-00000002.js")]).toEqual(["// 2", "chunk 2"]);
 
   for (const entry of ["// 2", "// 1"]) {

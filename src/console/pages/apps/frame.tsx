@@ -90,15 +90,15 @@ export function AppFrame(props: Props) {
   // Preact removes the wrapper, and leaves the frame to `seeOff`.
   return (
     <div class="app-frame">
-    <iframe
-      ref={frame}
-      src={src}
-      title={ui.title}
-      sandbox={SANDBOX}
-      allow={ui.isDev ? "clipboard-write; fullscreen; local-network-access" : "clipboard-write; fullscreen"}
-      class={isHidden ? "waiting" : undefined}
-      onLoad={() => inside.current === undefined && latest.current.onEvent({ type: "silent" })}
-    />
+      <iframe
+        ref={frame}
+        src={src}
+        title={ui.title}
+        sandbox={SANDBOX}
+        allow={ui.isDev ? "clipboard-write; fullscreen; local-network-access" : "clipboard-write; fullscreen"}
+        class={isHidden ? "waiting" : undefined}
+        onLoad={() => inside.current === undefined && latest.current.onEvent({ type: "silent" })}
+      />
     </div>
   );
 }
