@@ -189,6 +189,21 @@ describe("access", () => {
     expect(await outcomeOf((await openWebapp(viewer, webapp)).fetch(path))).toBe("404");
   });
 
+  test("a page calls another app only with a permission, for a member of both", async () => {
+    const called = await appWithUi(FILES, { api: { upstream: upstream.url, routes: ["GET /notes"] } });
+    const [granted, other] = await Promise.all([
+      appWithUi(FILES, { permissions: [`call route:${called.name}`] }),
+      appWithUi(FILES),
+    ]);
+    const [page, otherPage] = await Promise.all([granted, other].map((app) => app.visit(app.workspace.viewer)));
+    const call = (client) => outcomeOf(client.fetch(`/api/apps/${called.name}/notes`));
+    expect(await call(page)).toBe("403 APP_NOT_OPEN");
+    await called.open(granted.workspace.slug, other.workspace.slug);
+    expect([await call(page), await call(otherPage)]).toEqual(["200", "403 NOT_GRANTED"]);
+    await granted.open();
+    await expect.poll(() => call(page)).toBe("403 APP_NOT_OPEN");
+  });
+
   test("the list, `asset` and /manifests show an app to those who may open it", async () => {
     const app = await appWithUi(FILES, { settings: SETTINGS, ui: { title: "Notes" } });
     const { name, origin, routeBase, workspace } = app;
