@@ -39,7 +39,8 @@ export function useBrowser() {
   afterAll(() => browser?.close());
 
   return async function newPage(user?: Client, options?: BrowserContextOptions): Promise<Page> {
-    const context = await browser.newContext({ baseURL: consoleUrl(), locale: "en-US", ...options });
+    const baseURL = options?.baseURL ?? consoleUrl();
+    const context = await browser.newContext({ baseURL, locale: "en-US", ...options });
     context.setDefaultTimeout(WAIT_MS);
     const errors: string[] = [];
     context.on("weberror", (event) => errors.push(event.error().message));
@@ -49,7 +50,7 @@ export function useBrowser() {
     });
     if (user) {
       const [name, value] = user.cookie.split("=");
-      const domain = new URL(consoleUrl()).hostname;
+      const domain = new URL(baseURL).hostname;
       await context.addCookies([{ name, value, domain, path: "/", secure: true, httpOnly: true, sameSite: "Lax" }]);
     }
     return context.newPage();
