@@ -38,7 +38,7 @@ test("each command's help has examples, and they and those of the manual are val
     expect(code).toBe(0);
     await expectValid(stdout.split("Examples:")[1]);
   }
-  await expectValid(readFileSync(join(PROJECT_ROOT, "docs/cli.md"), "utf8"));
+  for (const page of ["cli", "sdk"]) await expectValid(readFileSync(join(PROJECT_ROOT, `docs/${page}.md`), "utf8"));
 });
 
 test("a usage error is one line, and JSON too with --json", async () => {

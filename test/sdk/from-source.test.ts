@@ -5,12 +5,11 @@ import { expect, onTestFinished, test } from "vitest";
 import { openTo, setCertificate } from "../app-platform/support.ts";
 import { appsOf, uniqueName } from "../apps/support.ts";
 import { expectFailure, machine } from "../cli/machine.ts";
-import { newToken } from "../people/operations.ts";
 import { temporaryFolder, writeFiles } from "../support/folders.ts";
-import { admin, consoleUrl, createWorkspace, eventually, startOwnStack, withToken } from "../support/index.ts";
+import { admin, consoleUrl, createWorkspace, eventually, startOwnStack } from "../support/index.ts";
 import { reservePort } from "../support/ports.ts";
 import { copyTemplate } from "../support/template.ts";
-import { callRoute, exampleApp, linkPackages, NOTES, npm, PATIENCE, TAGS } from "./projects.ts";
+import { callRoute, editorWithToken, exampleApp, linkPackages, NOTES, npm, PATIENCE, TAGS } from "./projects.ts";
 
 const LONG = { timeout: 3 * PATIENCE };
 
@@ -35,7 +34,7 @@ test("the examples run from source, and their streams come back after the platfo
   expect(await apps.install(TAGS)).toMatchObject({ success: true });
   await Promise.all([notes.said(/The board is open/), tags.said(/Listening for the hook "note.created"/)]);
 
-  const editor = stack.withToken((await newToken(workspace.editor, workspace)).token);
+  const editor = await editorWithToken(workspace, stack);
   const write = (text: string) => callRoute(editor, NOTES, "/notes", { text });
   const expectTagged = (count: number) =>
     expect.poll(async () => (await callRoute(editor, TAGS, "/tags")).body).toEqual([{ tag: "vaccines", notes: count }]);
@@ -96,7 +95,7 @@ test("a scaffold has its types, runs, and says what an admin must do", LONG, asy
   await follow(/veranda apps install \S+/);
   await follow(/veranda apps open \S+ WORKSPACE/);
   await app.said(/The guestbook is open. greeting=Welcome/);
-  const editor = withToken((await newToken(workspace.editor, workspace)).token);
+  const editor = await editorWithToken(workspace);
   await eventually(async () => (await callRoute(editor, name, "/entries", { message: "Hello" })).status === 204);
   expect((await callRoute(editor, name, "/entries")).body).toEqual([{ author: "Test User", message: "Hello" }]);
   await typecheck.succeeded();

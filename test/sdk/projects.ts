@@ -4,8 +4,9 @@ import { expect } from "vitest";
 import { replaceSdk, SDK_FOLDER, writeKeyPair } from "../../src/cli/app/app-folder.ts";
 import { buildSdkPackage } from "../../src/cli/app/sdk-package.ts";
 import { PROJECT_ROOT } from "../../src/cli/project.ts";
+import { mutate } from "../people/operations.ts";
 import { temporaryFolder } from "../support/folders.ts";
-import { eventually } from "../support/index.ts";
+import * as shared from "../support/index.ts";
 import { runProcess } from "../support/veranda-process.ts";
 
 export const NOTES = "org.example.notes";
@@ -53,7 +54,7 @@ export function npm(folder: string, args: string[], env = {}) {
     ...running,
     /** Waits for its log to match, and gives the match. */
     said: (pattern: RegExp) =>
-      eventually(() => {
+      shared.eventually(() => {
         expect(running.output.stdout + running.output.stderr).toMatch(pattern);
         return pattern.exec(running.output.stdout + running.output.stderr);
       }, PATIENCE),
@@ -63,6 +64,11 @@ export function npm(folder: string, args: string[], env = {}) {
       return stdout;
     },
   };
+}
+
+/** A client with a token of the workspace's editor. */
+export async function editorWithToken({ editor, slug }, stack = shared) {
+  return stack.withToken((await mutate(editor, "generateWorkspaceToken", { slug }, "token")).token);
 }
 
 /** Calls an app's route through the proxy, as the holder of a token. */

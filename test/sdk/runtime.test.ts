@@ -6,9 +6,8 @@ import { IDENTITY_HEADER, IDENTITY_TYPE, JWKS_PATH } from "../../src/contracts/a
 import { defineManifest, HttpError, readJson, startApp } from "../../src/sdk/index.ts";
 import { keyPair, openTo, setCertificate } from "../app-platform/support.ts";
 import { appsOf, uniqueName } from "../apps/support.ts";
-import { newToken } from "../people/operations.ts";
-import { admin, anonymous, consoleUrl, createWorkspace, eventually, withToken } from "../support/index.ts";
-import { callRoute } from "./projects.ts";
+import { admin, anonymous, consoleUrl, createWorkspace, eventually } from "../support/index.ts";
+import { callRoute, editorWithToken } from "./projects.ts";
 
 let owner;
 let apps;
@@ -57,7 +56,7 @@ const asking =
 async function editorOf(...opened) {
   const workspace = await createWorkspace();
   for (const { name } of opened) await openTo(owner, `app:${name}`, [workspace.slug]);
-  return Object.assign(withToken((await newToken(workspace.editor, workspace)).token), { workspace });
+  return Object.assign(await editorWithToken(workspace), { workspace });
 }
 
 test("the lifecycle's hooks run in order, and settings are live and kept out of the log", async () => {
@@ -84,6 +83,8 @@ test("the lifecycle's hooks run in order, and settings are live and kept out of 
 
   await settings.update({ size: 7 });
   expect(settings.all()).toMatchObject({ size: 7, licence: "hunter2-hunter2" });
+  await settings.update({ size: null, licence: null });
+  expect([settings.get("size"), settings.get("licence")]).toEqual([5, undefined]);
   await expect(settings.update({ size: "7" })).rejects.toMatchObject({
     status: "INVALID_ARGUMENT",
     fields: [{ field: "size" }],

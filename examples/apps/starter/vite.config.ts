@@ -4,6 +4,8 @@ import { defineConfig, type UserConfig } from "vite";
 const ui: UserConfig = {
   build: {
     outDir: "dist/ui",
+    // Those that have light-dark(), which Vite would otherwise rewrite so that it ignores the shell's theme.
+    cssTarget: ["chrome123", "firefox120", "safari17.5"],
     lib: { entry: "ui/main.ts", formats: ["es"], fileName: () => "remoteEntry.js", cssFileName: "style" },
   },
   // Vite leaves this to a library's user, and here there is none.

@@ -1,6 +1,5 @@
 import { sign } from "node:crypto";
 import pLimit from "p-limit";
-import { formatBytes, LIMITS } from "../../contracts/limits.ts";
 import { VerandaError } from "../errors.ts";
 import type { Platform } from "../platform/platform.ts";
 import type { Asset } from "./asset.ts";
@@ -9,11 +8,6 @@ const UPLOADS_AT_ONCE = 4;
 
 /** Uploads the assets that the platform lacks, and gives the name of their bundle. */
 export async function publishAssets(platform: Platform, given: readonly Asset[]): Promise<string> {
-  const large = given.find(({ contents }) => contents.length > LIMITS.signedBodyBytes);
-  if (large) {
-    const message = `"${large.name}" is over ${formatBytes(LIMITS.signedBodyBytes)}, the most that is sent at once. Split it.`;
-    throw new VerandaError("INVALID_ASSET", message);
-  }
   const { privateKey } = platform.credentials;
   const files = given.map(({ contents, signature = sign("sha256", contents, privateKey), ...about }) => ({
     asset: { ...about, signature, size: contents.length },

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { MASK } from "../../contracts/app-settings.ts";
 import type { SettingsClient, SettingValues } from "../context.ts";
 import { VerandaError } from "../errors.ts";
 import { toStruct } from "../platform/json.ts";
@@ -33,13 +34,18 @@ export class LiveSettings implements SettingsClient {
 
   async update(values: SettingValues): Promise<void> {
     this.#hide(values);
-    const given = toStruct(values);
+    const [given, before] = [toStruct(values), this.#values];
     const { values: stored = {} } = await this.#link.platform.settings.updateSettings({ values: given });
-    if (!this.#values) return;
-    // So that the app reads its own write. The reply masks what is sensitive, and the stream is a moment behind.
-    const written = Object.keys(given).map((key) => [key, (this.sensitiveKeys.includes(key) ? given : stored)[key]]);
-    const entries = Object.entries({ ...this.#values, ...Object.fromEntries(written) });
-    this.receive(Object.fromEntries(entries.filter(([, value]) => value !== undefined && value !== null)));
+    if (!before) return;
+    // So that the app reads its own write. What the stream has changed meanwhile may be newer, and stays.
+    const next = { ...this.all() };
+    for (const [key, value] of Object.entries(given)) {
+      if (!isDeepStrictEqual(before[key], next[key])) continue;
+      if (!Object.hasOwn(stored, key)) delete next[key];
+      else if (!this.sensitiveKeys.includes(key)) next[key] = stored[key];
+      else if (value !== null && value !== MASK) next[key] = value;
+    }
+    this.receive(next);
   }
 
   receive(values: SettingValues): void {

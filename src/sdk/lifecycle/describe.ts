@@ -34,13 +34,13 @@ export async function createManifest(parts: Parts): Promise<Manifest> {
 }
 
 /** Where the app runs: in a container, or else from source, where the platform reaches it at `upstream`. */
-export type Hosting = { image?: string | undefined } | { upstream: string };
+export type Hosting = { image?: string | undefined } | { upstream: string | undefined };
 
 export function hosted(definition: AppManifest, hosting: Hosting, hasDatabase: boolean): AppManifest {
   const { api, ui } = definition;
   const common = { ...definition, database: hasDatabase };
   if ("upstream" in hosting) {
-    const upstream = api?.routes.length ? (api.upstream ?? hosting.upstream) : undefined;
+    const upstream = api?.routes.length ? hosting.upstream : undefined;
     return { ...common, external: true, api: api && { ...api, upstream } };
   }
   if (ui?.devEntry) throw invalidSetup("devEntry is for an app that runs from source. Give a container assets.");

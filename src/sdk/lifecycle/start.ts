@@ -1,13 +1,13 @@
 import { once } from "node:events";
 import type { SettingValues } from "../context.ts";
 import { portOf, upstreamVariable } from "../environment.ts";
-import { HttpError, messageOf, VerandaError } from "../errors.ts";
+import { HttpError, isPassing, messageOf, VerandaError } from "../errors.ts";
 import type { Manifest } from "../manifest/builder.ts";
 import { IdentityVerifier } from "../server/identity.ts";
 import { createRouter } from "../server/routes.ts";
 import { type Server, startServer } from "../server/server.ts";
 import { openDatabase } from "./database.ts";
-import { createManifest, hosted, prepareOffer } from "./describe.ts";
+import { createManifest, type Hosting, hosted, prepareOffer } from "./describe.ts";
 import type { AppOptions, RunningApp } from "./options.ts";
 import { assemble, logOf, type Parts } from "./parts.ts";
 import { Subscription } from "./subscription.ts";
@@ -37,6 +37,19 @@ async function serve(parts: Parts, manifest: Manifest, subscription: Subscriptio
   });
 }
 
+/** Where the platform finds an app that runs from source. */
+function ownAddress({ env, link }: Parts, { definition }: Manifest, server: Server | undefined): string | undefined {
+  const variable = upstreamVariable(definition.name);
+  const given = env[variable] || definition.api?.upstream;
+  if (given || !server) return given;
+  if (link.platform.url.hostname !== "127.0.0.1") {
+    link.logger.warn(
+      `A Veranda elsewhere cannot reach this machine's loopback. Set ${variable} to a tunnel's address.`,
+    );
+  }
+  return `http://127.0.0.1:${server.port}`;
+}
+
 /** Runs an app in this process, and leaves signals and the exit to the caller, as a test needs. */
 export function startApp<Settings extends object = SettingValues>(given: AppOptions<Settings>): RunningApp {
   const options = given as unknown as AppOptions;
@@ -55,6 +68,8 @@ export function startApp<Settings extends object = SettingValues>(given: AppOpti
   }
   function failed(error: unknown): void {
     if (!signal.aborted) failures.push(error);
+    else if (error !== signal.reason && !isPassing(error))
+      log.logger.error("A step failed during the stop.", { error });
     stop(`failed: ${messageOf(error)}`);
   }
   function becameReady(): void {
@@ -75,8 +90,8 @@ export function startApp<Settings extends object = SettingValues>(given: AppOpti
       hasStarted = true;
       const manifest = await createManifest(parts);
       server = await serve(parts, manifest, subscription, () => isReady && !signal.aborted);
-      const upstream = env[upstreamVariable(manifest.definition.name)] || `http://127.0.0.1:${server?.port}`;
-      const definition = hosted(manifest.definition, env.APP_DEPLOYMENT_ID ? {} : { upstream }, database.isWanted);
+      const hosting: Hosting = env.APP_DEPLOYMENT_ID ? {} : { upstream: ownAddress(parts, manifest, server) };
+      const definition = hosted(manifest.definition, hosting, database.isWanted);
       void subscription.keep(() => prepareOffer(parts, manifest, definition), unsubscribing.signal);
       if (!signal.aborted) await once(signal, "abort");
     } catch (error) {

@@ -25,7 +25,7 @@ export async function patiently<Result>(link: Link, call: () => Promise<Result>)
     try {
       return await call();
     } catch (error) {
-      if (!isPassing(error)) throw error;
+      if (!isPassing(error) || link.signal.aborted) throw error;
       if (messageOf(error) !== said) link.logger.warn(`${messageOf(error)} The app keeps trying.`);
       said = messageOf(error);
       await pause(backoffMs(failures, link.reconnect), link.signal);

@@ -6,7 +6,6 @@ import { Board } from "./board.tsx";
 import "./style.css";
 
 function show(shell: ShellMountOptions<Settings>): void {
-  document.documentElement.style.colorScheme = shell.theme;
   render(<Board shell={shell} />, shell.container);
 }
 

@@ -28,6 +28,7 @@ const app: App<Settings> = {
   async onCreate() {
     const manifest = defineManifest<Settings>()
       .setting({ key: "greeting", type: "string", label: "Greeting", default: "Welcome" })
+      .ui((ui) => ui.title("Guestbook"))
       .api((api) =>
         api
           .permission("write", { role: "EDITOR" })
@@ -39,7 +40,7 @@ const app: App<Settings> = {
       return manifest.ui((ui) => ui.devEntry(entry)).build();
     }
     const { assets } = await collectViteAssets({ distDir: "dist/ui", buildCommand: "build:ui" });
-    return manifest.ui().assets(assets).build();
+    return manifest.assets(assets).build();
   },
 
   onInstall({ logger, settings }) {

@@ -47,8 +47,7 @@ form.addEventListener("submit", (event) => {
     .catch(showProblem);
 });
 
-function update({ session, settings, theme }: ShellMountOptions<Settings>): void {
-  document.documentElement.style.colorScheme = theme;
+function update({ session, settings }: ShellMountOptions<Settings>): void {
   heading.textContent = `${settings.greeting}, ${session.displayName}`;
   form.hidden = session.roles.every((role) => role === "VIEWER");
 }
