@@ -15,6 +15,20 @@ services:
     read_only: true
     cap_drop: [ALL]
     security_opt: [no-new-privileges]
-    logging:
+    logging: &logging
       driver: json-file
       options: { max-size: 10m, max-file: "3" }
+
+  # Brings the API proxy's requests to the agent's ingress, with no port open to the outside. See docs/app-proxy.md.
+  tunnel:
+    profiles: [tunnel]
+    image: cloudflare/cloudflared:${CLOUDFLARED_VERSION:-latest}
+    command: tunnel --no-autoupdate --metrics 127.0.0.1:9466 run
+    restart: unless-stopped
+    env_file:
+      - { path: tunnel.env, required: false }
+    network_mode: host
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: [no-new-privileges]
+    logging: *logging

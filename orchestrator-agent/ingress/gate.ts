@@ -1,10 +1,10 @@
-import { createSecretKey, type KeyObject, timingSafeEqual } from "node:crypto";
+import { timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { IDENTITY_HEADER } from "../../src/contracts/app-proxy.ts";
-import { INGRESS_HEADER, type IngressRefusal, ingressSignature } from "../../src/contracts/ingress.ts";
+import { INGRESS_HEADER, type IngressKey, type IngressRefusal, ingressSignature, readIngressKey } from "../../src/contracts/ingress.ts";
 import { LIFETIMES } from "../../src/contracts/limits.ts";
 
-const SIGNED = /^([a-z\d._-]+) (\d{13}) ([\w-]{16,64}) ([\w-]{43})$/;
+const SIGNED = /^([a-z\d._-]+) (\d{13}) ([\w-]{16,64}) ([\da-f]{64})$/;
 /** The platform's clock may be ahead of the node's by as much as it may be behind. */
 const LONGEST_MS = 2 * LIFETIMES.ingressSignature * 1000;
 
@@ -12,10 +12,10 @@ const LONGEST_MS = 2 * LIFETIMES.ingressSignature * 1000;
 export class Gate {
   /** By the second in which they expire. */
   readonly #spent = new Map<number, Set<string>>();
-  #key: KeyObject | undefined;
+  #key: IngressKey | undefined;
 
   setKey(key: string): void {
-    this.#key = createSecretKey(key, "base64url");
+    this.#key = readIngressKey(key);
   }
 
   check(

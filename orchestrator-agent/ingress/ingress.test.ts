@@ -1,13 +1,13 @@
-import { createSecretKey, randomBytes, randomUUID } from "node:crypto";
+import { randomBytes, randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
-import { ingressHeader } from "../../src/contracts/ingress.ts";
+import { ingressHeader, readIngressKey } from "../../src/contracts/ingress.ts";
 import { Lane } from "./lane.ts";
 import { Ingress } from "./server.ts";
 
-const KEY = createSecretKey(randomBytes(32));
+const KEY = randomBytes(32).toString("base64url");
 const NEVER = new AbortController().signal;
 
 /** Stands for a container. It keeps a request to /slow in `slow`, for the test to answer. */
@@ -33,13 +33,13 @@ async function start({ hasKey = true, ingressPort = 0 } = {}) {
   const settings = { ingressHost: "127.0.0.1", ingressPort };
   const laneOf = (app: string) => (app === "notes" ? lane : undefined);
   const ingress = new Ingress({ settings, signal: ending.signal, laneOf, onListening: resolve });
-  if (hasKey) ingress.gate.setKey(KEY.export().toString("base64url"));
+  if (hasKey) ingress.gate.setKey(KEY);
   onTestFinished(() => ending.abort());
   const port = await promise;
 
   function sign(changes = {}, key = KEY) {
     const usual = { app: "notes", method: "POST", target: "/", identity: "me", nonce: randomUUID() };
-    const signature = ingressHeader(key, { ...usual, expiresAt: Date.now() + 30_000, ...changes });
+    const signature = ingressHeader(readIngressKey(key), { ...usual, expiresAt: Date.now() + 30_000, ...changes });
     return { "x-veranda-ingress": signature, "x-veranda-identity": "me" };
   }
   const send = (target = "/", headers: object = sign({ target })) =>
@@ -56,7 +56,7 @@ test("only a fresh signature for this node, app and request gets in, and once", 
   const forOther = sign({ app: "other" });
   for (const headers of [
     { "x-veranda-ingress": "nonsense" },
-    sign({}, createSecretKey(randomBytes(32))),
+    sign({}, randomBytes(32).toString("base64url")),
     sign({ method: "GET" }),
     sign({ target: "/?other" }),
     sign({ identity: "another" }),

@@ -4,7 +4,7 @@ import type { Backend } from "./lane.ts";
 
 /** The connection's own, and what a tunnel adds. */
 const NOT_SENT = /^(host|connection|keep-alive|upgrade|te|expect|cookie|cdn-loop|cf-.*|x-veranda-ingress)$/i;
-const NOT_RETURNED = /^(connection|keep-alive|transfer-encoding|upgrade|trailer|set-cookie|x-veranda-.*)$/i;
+const NOT_RETURNED = /^(connection|keep-alive|transfer-encoding|upgrade|trailer|set-cookie|.*cdn-cache-control|x-veranda-.*)$/i;
 
 /** After "unsent", the container has seen nothing and the request's body is untouched. */
 export type Outcome = "answered" | "unsent" | "failed";
@@ -18,7 +18,8 @@ function copy(raw: string[], leftOut: RegExp, into: string[]): string[] {
 }
 
 function passBack(incoming: IncomingMessage, response: ServerResponse): void {
-  response.writeHead(incoming.statusCode ?? 502, copy(incoming.rawHeaders, NOT_RETURNED, [INGRESS_HEADER, INGRESS_OK]));
+  const own = [INGRESS_HEADER, INGRESS_OK, "cdn-cache-control", "no-store"];
+  response.writeHead(incoming.statusCode ?? 502, copy(incoming.rawHeaders, NOT_RETURNED, own));
   // A stream's first bytes may be long in coming, and the platform's deadline waits for the headers.
   if (incoming.headers["content-length"] === undefined) {
     setImmediate(() => incoming.readableDidRead || response.writableEnded || response.flushHeaders());

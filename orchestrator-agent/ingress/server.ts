@@ -6,6 +6,7 @@ import { LIMITS } from "../../src/contracts/limits.ts";
 import { log, messageOf } from "../log.ts";
 import { metrics } from "../metrics.ts";
 import type { Settings } from "../settings.ts";
+import { tuneForSpeed } from "../v8-tuning.ts";
 import { backoff, pause } from "../waiting.ts";
 import { Gate } from "./gate.ts";
 import type { Lane } from "./lane.ts";
@@ -14,6 +15,8 @@ import { relay } from "./relay.ts";
 /** Longer than a tunnel keeps an idle connection, so that the other side always closes first. */
 const KEEP_ALIVE_MS = 120_000;
 const SHUTDOWN_MS = 3000;
+/** After this many signed requests, speed is worth more than an idle agent's small size. */
+const BUSY_AFTER = 500;
 
 export interface IngressOptions {
   settings: Pick<Settings, "ingressHost" | "ingressPort">;
@@ -39,6 +42,7 @@ export class Ingress {
   readonly gate = new Gate();
   readonly finished: Promise<void>;
   readonly #options: IngressOptions;
+  #admitted = 0;
 
   constructor(options: IngressOptions) {
     this.#options = options;
@@ -88,6 +92,7 @@ export class Ingress {
     const { laneOf, signal } = this.#options;
     const verdict = this.gate.check(request);
     if (typeof verdict === "string") return verdict;
+    if (++this.#admitted === BUSY_AFTER) tuneForSpeed();
     const givesUpAt = performance.now() + LIMITS.ingressHoldSeconds * 1000;
     // An app has no container while it restarts, or while one hands a volume to the next.
     while (!request.socket.destroyed && performance.now() < givesUpAt) {

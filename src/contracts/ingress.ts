@@ -1,4 +1,7 @@
-import { createHmac, type KeyObject } from "node:crypto";
+import { Buffer } from "node:buffer";
+import { hmac } from "@noble/hashes/hmac.js";
+import { sha256 } from "@noble/hashes/sha2.js";
+import { bytesToHex } from "@noble/hashes/utils.js";
 
 // How the platform signs a request to a node's ingress. Each node has a key of its own, from its desired state.
 
@@ -30,14 +33,22 @@ export interface IngressRequest {
   method: string;
   /** The path and the query. */
   target: string;
+  /** A JWT. Its own signature stands for it. */
   identity: string;
 }
 
-export function ingressSignature(key: KeyObject, request: IngressRequest): string {
+export type IngressKey = ReturnType<typeof hmac.create>;
+
+/** For so short a text, a Worker's own HMAC takes several times as long as this library. */
+export const readIngressKey = (key: string): IngressKey => hmac.create(sha256, Buffer.from(key, "base64url"));
+
+const encoder = new TextEncoder();
+
+export function ingressSignature(key: IngressKey, request: IngressRequest): string {
   const { app, expiresAt, nonce, method, target, identity } = request;
-  const text = `veranda-ingress-v1\n${app}\n${expiresAt}\n${nonce}\n${method}\n${target}\n${identity}`;
-  return createHmac("sha256", key).update(text).digest("base64url");
+  const text = `veranda-ingress-v1\n${app}\n${expiresAt}\n${nonce}\n${method}\n${target}\n${identity.slice(identity.lastIndexOf(".") + 1)}`;
+  return bytesToHex(key.clone().update(encoder.encode(text)).digest());
 }
 
-export const ingressHeader = (key: KeyObject, request: IngressRequest): string =>
+export const ingressHeader = (key: IngressKey, request: IngressRequest): string =>
   `${request.app} ${request.expiresAt} ${request.nonce} ${ingressSignature(key, request)}`;

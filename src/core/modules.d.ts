@@ -28,7 +28,6 @@ declare module "node:crypto" {
     asymmetricKeyType?: string;
     asymmetricKeyDetails?: { modulusLength?: number };
     export(options: { type: "spki"; format: "pem" }): string;
-    export(): Buffer;
   }
   export type KeyLike = string | KeyObject;
   export class X509Certificate {
@@ -51,8 +50,6 @@ declare module "node:crypto" {
     digest(encoding: "hex" | "base64url"): string;
   }
   export function createHash(algorithm: "sha256"): Hash;
-  export function createHmac(algorithm: "sha256", key: KeyObject): Hash;
-  export function createSecretKey(key: Uint8Array): KeyObject;
   export function scrypt(
     password: string,
     salt: Uint8Array,

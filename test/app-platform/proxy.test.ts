@@ -5,6 +5,7 @@ import { appsOf } from "../apps/support.ts";
 import * as stack from "../support/index.ts";
 import { outcomeOf, startUpstream, tokenOf } from "./proxy-support.ts";
 import { change, installedApp, openTo } from "./support.ts";
+import { appWithUi } from "./ui-support.ts";
 
 const HOSTILE = {
   "content-type": "text/plain, text/javascript",
@@ -179,6 +180,29 @@ test("a signed app needs a tuple for each route, and its signature stays behind"
   expect(await outcomeOf(stack.request(url, { ...signed, body: "none" }))).toBe("401 REQUEST_CHANGED");
   expect(await outcomeOf(stack.request(url, signed))).toBe("200");
   expect(await outcomeOf(stack.request(url, signed))).toBe("401 SIGNATURE_REPLAYED");
+});
+
+test("a page that calls another app needs both the person's right and its own app's tuples", async () => {
+  const host = await appWithUi(undefined, {
+    ui: { devEntry: "http://localhost:5173/entry.js" },
+    api: { upstream: upstream.url, routes: ["GET /own"] },
+    permissions: [`call route:${app.name}/write`, `call route:${app.name}/sync`],
+  });
+  const person = host.workspace.admin;
+  const page = await host.visit(person);
+  const post = { method: "POST", body: "x" };
+  expect(await identityOf(page.fetch(at("/own", host)))).toMatchObject({ kind: "person", sub: person.id });
+  expect(upstream.seen.at(-1).headers).not.toHaveProperty("cookie");
+  expect(await outcomeOf(page.fetch(at("/notes"), post))).toBe("403 APP_NOT_OPEN");
+  await workspace.addMember(person, "EDITOR");
+  expect(await identityOf(page.fetch(at("/notes"), post))).toMatchObject({
+    aud: app.name,
+    callingApp: host.name,
+    workspaces: [{ slug: workspace.slug, role: "EDITOR" }],
+    permissions: ["write"],
+  });
+  expect(await outcomeOf(page.fetch(at("/notes")))).toBe("403 NOT_GRANTED");
+  expect(await outcomeOf(page.fetch(at("/sync"), post))).toBe("403 ROLE_TOO_LOW");
 });
 
 describe("the app's response", () => {

@@ -28,7 +28,7 @@ export async function proxy() {
   const { stack } = site;
   const [image, workspace] = await Promise.all([proxiedImage(), stack.createWorkspace(), site.startAgent()]);
   const api = { routes: { "GET /notes": ["read"], "* /notes/:id": ["read"] }, permissions: { read: "VIEWER" } };
-  await site.install(NAME, { image, database: false, api });
+  await site.install(NAME, { image, database: false, api, ui: { devEntry: "http://localhost:5173/entry.js" } });
   await openTo(site.admin, `app:${NAME}`, [workspace.slug]);
 
   const { IPAddress } = (await inspect(`app-${NAME}`)).NetworkSettings.Networks[NETWORK];
@@ -36,14 +36,18 @@ export async function proxy() {
   const page = await (await stack.request(await at("bare", `/notes?container=http://${IPAddress}:3000`))).text();
   const path = `/api/apps/${NAME}/notes`;
   const authorization = `Bearer ${await tokenOf(workspace.editor, workspace)}`;
+  const [{ origin, routeBase }] = (await workspace.viewer.gql("{ appUis { origin routeBase } }")).appUis;
+  const { cookie } = await stack.openWebapp(workspace.viewer, { url: origin + routeBase });
   const loads = {
     bare: { url: await at("bare", "/notes") },
     token: { url: await at("veranda-api", path), headers: { Host: new URL(stack.consoleUrl()).host, authorization } },
+    person: { url: await at("veranda-edge", path), headers: { Host: new URL(origin).host, cookie } },
   };
   for (const [name, { url, headers }] of Object.entries(loads)) {
     const text = await (await stack.request(url, { headers })).text();
     if (text !== page || !text.startsWith('{"notes"')) throw new Error(`The ${name} load gets: ${text}`);
   }
   const ratio = await race(loads);
-  return [{ work: "API proxy, with a token ÷ bare forwarding Worker", atLeast: 0.5, ...ratio("token", "bare") }];
+  return [{ work: "API proxy, with a token ÷ bare forwarding Worker", atLeast: 0.5, ...ratio("token", "bare") },
+{ work: "API proxy, for a person on an app's host ÷ bare forwarding Worker", atLeast: 0.5, ...ratio("person", "bare") }];
 }

@@ -80,7 +80,7 @@ export function nodeRoutes(workloads: readonly Workload[]) {
       ]);
       const desired: DesiredState = Object.assign({ apps: [], removals: [], runs: [] }, ...parts);
       if (desired.apps.length > 0)
-        desired.ingressKey = ingressKey(services.config, node.id).export().toString("base64url");
+        desired.ingressKey = ingressKey(services.config, node.id);
       return c.json(desired, 200, { "cache-control": "no-store" });
     });
 }

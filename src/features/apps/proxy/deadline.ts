@@ -1,13 +1,26 @@
-/** Aborts when an app has been silent for too long. It ends with the response's headers, so a body may stream on. */
+/**
+ * Runs out when an app has been silent for too long. It ends with the response's headers, so a body may stream on.
+ * It has no AbortSignal, which slows a whole fetch by a third: a Worker drops its open fetches once it has answered.
+ */
 export class Deadline {
-  readonly #controller = new AbortController();
   readonly #ms: number;
   #timer: ReturnType<typeof setTimeout> | undefined;
-  readonly signal = this.#controller.signal;
+  #giveUp: (() => void) | undefined;
 
   constructor(seconds: number) {
     this.#ms = seconds * 1000;
-    this.#start();
+  }
+
+  /** The result of `work`, unless the time runs out first. */
+  bound<Result>(work: Promise<Result>, refusal: () => unknown): Promise<Result> {
+    return new Promise<Result>((resolve, reject) => {
+      this.#giveUp = () => reject(refusal());
+      this.#restart();
+      work.then(resolve, reject);
+    }).finally(() => {
+      this.#giveUp = undefined;
+      this.#restart();
+    });
   }
 
   /** The time runs from an upload's latest bytes, so a slow line is not held against the app. */
@@ -15,7 +28,7 @@ export class Deadline {
     const watched = body.pipeThrough(
       new TransformStream({
         transform: (chunk, controller) => {
-          if (this.end()) this.#start();
+          this.#restart();
           controller.enqueue(chunk);
         },
       }),
@@ -23,15 +36,8 @@ export class Deadline {
     return length === undefined ? watched : watched.pipeThrough(new FixedLengthStream(length));
   }
 
-  /** Whether it was still running. */
-  end(): boolean {
-    if (this.#timer === undefined) return false;
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    return true;
-  }
-
-  #start(): void {
-    this.#timer = setTimeout(() => this.#controller.abort(), this.#ms);
+  #restart(): void {
+    if (this.#timer !== undefined) clearTimeout(this.#timer);
+    this.#timer = this.#giveUp && setTimeout(this.#giveUp, this.#ms);
   }
 }

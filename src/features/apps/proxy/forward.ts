@@ -41,14 +41,15 @@ function mayRetry({ code }: Refusal, { request, body }: Outgoing, retries: numbe
   return UNREACHABLE.includes(code) && retries === 0 && (request.method === "GET" || request.method === "HEAD");
 }
 
+function late({ config }: Services, { appName }: Call): Refusal {
+  const message = `"${appName}" did not answer within ${config.proxySeconds} s. It may still be working on the request.`;
+  return new Refusal("APP_TIMEOUT", message, { status: 504 });
+}
+
 async function deliver(services: Services, call: Call, first: Pass, outgoing: Outgoing): Promise<Response> {
   for (let retries = 0, pass = first; ; retries++) {
     const answer = await send(services, pass, outgoing);
     if (!(answer instanceof Refusal)) return answer;
-    if (outgoing.signal.aborted) {
-      const message = `"${call.appName}" did not answer within ${services.config.proxySeconds} s. It may still be working on the request.`;
-      throw new Refusal("APP_TIMEOUT", message, { status: 504 });
-    }
     if (!mayRetry(answer, outgoing, retries)) throw answer;
     await scheduler.wait(RETRY_PAUSES_MS[retries] ?? 0);
     pass = await admit(services, call, true);
@@ -66,7 +67,6 @@ export async function forward(
   request: Request,
   signedBody?: Uint8Array<ArrayBuffer>,
 ): Promise<Response> {
-  let deadline: Deadline | undefined;
   try {
     const url = new URL(request.url);
     const [, appName, path = "/"] = ADDRESS.exec(url.pathname) ?? [];
@@ -80,12 +80,10 @@ export async function forward(
       if (error instanceof Refusal && error.code !== "APP_NOT_FOUND") return admit(services, call, true);
       throw error;
     });
-    deadline = new Deadline(services.config.proxySeconds);
+    const deadline = new Deadline(services.config.proxySeconds);
     const body = signedBody ? (signedBody.length > 0 ? signedBody : null) : await bodyOf(request, deadline);
-    return await deliver(services, call, pass, { appName, request, url, body, signal: deadline.signal });
+    return await deadline.bound(deliver(services, call, pass, { appName, request, url, body }), () => late(services, call));
   } catch (error) {
     return refusalResponse(error, services.requestId);
-  } finally {
-    deadline?.end();
   }
 }

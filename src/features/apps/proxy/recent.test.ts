@@ -14,7 +14,17 @@ test("an answer serves for a second from when it was asked for, however slow its
   expect([recent.get(services, "key", slow), recent.get(services, "key", slow)]).toEqual(["old", "old"]);
   expect(slow).toHaveBeenCalledOnce();
   vi.advanceTimersByTime(1);
-  expect(await recent.get(services, "key", async () => "new")).toBe("new");
+  const next = recent.get(services, "key", async () => "new");
+  await vi.runAllTimersAsync();
+  expect(await next).toBe("new");
+});
+
+test("a burst shares one question", async () => {
+  const recent = new Recent(10);
+  const ask = vi.fn(async () => "answer");
+  const burst = Promise.all([1, 2, 3].map(() => recent.get(services, "key", ask)));
+  await vi.runAllTimersAsync();
+  expect([await burst, ask.mock.calls.length]).toEqual([["answer", "answer", "answer"], 1]);
 });
 
 test("a slow answer brings back no right that a later one withdrew", async () => {

@@ -3,48 +3,60 @@ import { LIFETIMES } from "../../../contracts/limits.ts";
 import type { Services } from "../../../core/services.ts";
 
 const EXPIRE_MS = LIFETIMES.proxyRights * 1000;
+const POLL_MS = 5;
 
-interface Answer<Value> {
-  value: Value | undefined;
+interface Entry<Value> {
+  value?: Value | undefined;
   /** When the question was put: the answer is no older than that. */
   askedAt: number;
-  isRenewing: boolean;
+  /** Of a question that is not answered yet. */
+  askingSince?: number | undefined;
 }
 
 /**
  * Remembers what Postgres said for a second, and renews it behind the response in the second half. A failure, or an
- * answer of undefined, is not remembered. Requests never wait on each other, since a Worker drops the I/O of one
- * whose client has left.
+ * answer of undefined, is not remembered.
  */
 export class Recent<Value> {
-  readonly #answers: LRUCache<string, Answer<Value>>;
+  readonly #entries: LRUCache<string, Entry<Value>>;
 
   constructor(most: number) {
-    this.#answers = new LRUCache({ max: most });
+    this.#entries = new LRUCache({ max: most, memoMethod: (): Entry<Value> => ({ askedAt: 0 }) });
   }
 
   get(services: Pick<Services, "defer">, key: string, ask: () => Promise<Value>): Value | Promise<Value> {
-    const known = this.#answers.get(key);
-    const age = Date.now() - (known?.askedAt ?? 0);
-    if (known?.value === undefined || age >= EXPIRE_MS) return this.refresh(key, ask);
-    if (age >= EXPIRE_MS / 2 && !known.isRenewing) {
-      known.isRenewing = true;
-      services.defer(this.refresh(key, ask).catch(() => undefined));
+    const now = Date.now();
+    const { value, askedAt, askingSince = 0 } = this.#entries.memo(key);
+    const isAsking = now - askingSince < EXPIRE_MS;
+    if (value !== undefined && now - askedAt < EXPIRE_MS) {
+      if (now - askedAt >= EXPIRE_MS / 2 && !isAsking) services.defer(this.refresh(key, ask).catch(() => undefined));
+      return value;
     }
-    return known.value;
+    return isAsking ? this.#await(key, askingSince, ask) : this.refresh(key, ask);
   }
 
   /** Asks now, whatever is remembered. */
   async refresh(key: string, ask: () => Promise<Value>): Promise<Value> {
     const askedAt = Date.now();
+    const entry = this.#entries.memo(key);
+    entry.askingSince = askedAt;
     let value: Value | undefined;
     try {
       value = await ask();
       return value;
     } finally {
       // A slow answer must not replace a later one.
-      if ((this.#answers.peek(key)?.askedAt ?? 0) <= askedAt)
-        this.#answers.set(key, { value, askedAt, isRenewing: false });
+      if (entry.askedAt <= askedAt) Object.assign(entry, { value, askedAt });
+      if (entry.askingSince === askedAt) entry.askingSince = undefined;
     }
+  }
+
+  /** A burst shares one question. It polls, since a Worker drops the I/O of a request whose client has left. */
+  async #await(key: string, since: number, ask: () => Promise<Value>): Promise<Value> {
+    const entry = this.#entries.memo(key);
+    for (let ms = POLL_MS; entry.askedAt < since && Date.now() - since < EXPIRE_MS; ms *= 1.5) {
+      await new Promise((resolve) => setTimeout(resolve, ms));
+    }
+    return entry.askedAt >= since && entry.value !== undefined ? entry.value : this.refresh(key, ask);
   }
 }

@@ -3,7 +3,6 @@ import { INGRESS_HEADER, INGRESS_OK, ingressHeader } from "../../../contracts/in
 import { LIFETIMES } from "../../../contracts/limits.ts";
 import { Refusal } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
-import { ingressKey } from "../../nodes/ingress-key.ts";
 import type { Pass } from "./admission.ts";
 import { responseHeaders } from "./response-headers.ts";
 
@@ -12,7 +11,6 @@ export interface Outgoing {
   request: Request;
   url: URL;
   body: ReadableStream | BufferSource | null;
-  signal: AbortSignal;
 }
 
 /** An ingress is another machine, so only its code is taken, and the words are ours. */
@@ -32,9 +30,9 @@ function ingressRefusal(code: string | null, name: string): Refusal {
 
 /** Sends a request once. Gives the app's response, made safe, or else why there is none. */
 export async function send(services: Services, pass: Pass, outgoing: Outgoing): Promise<Response | Refusal> {
-  const { appName, request, url, body, signal } = outgoing;
+  const { appName, request, url, body } = outgoing;
   const { destination, forwarded, identity } = pass;
-  const { base, nodeId } = destination;
+  const { base, key } = destination;
   const { method } = request;
   const target = pass.path + url.search;
   const headers: Record<string, string> = {
@@ -44,24 +42,25 @@ export async function send(services: Services, pass: Pass, outgoing: Outgoing): 
     "x-request-id": services.requestId,
   };
   for (const [name, value] of request.headers) if (forwarded.has(name)) headers[name] = value;
-  if (nodeId) {
+  if (key) {
     const expiresAt = Date.now() + LIFETIMES.ingressSignature * 1000;
     const signed = { app: appName, expiresAt, nonce: crypto.randomUUID(), method, target, identity };
-    headers[INGRESS_HEADER] = ingressHeader(ingressKey(services.config, nodeId), signed);
+    headers[INGRESS_HEADER] = ingressHeader(key, signed);
   }
 
   const sentTo = base + target;
   let response: Response;
   try {
-    // Without "no-store", Cloudflare would cache one person's /report.pdf for the next.
-    response = await fetch(sentTo, { method, headers, body, signal, redirect: "manual", cache: "no-store" });
+    // Cloudflare would keep one person's /report.pdf for the next. It goes by the extension, and the ingress forbids it too.
+    const cache = key && !pass.path.includes(".") ? undefined : "no-store";
+    response = await fetch(sentTo, { method, headers, body, redirect: "manual", cache });
   } catch {
-    if (nodeId) return ingressRefusal(null, appName);
+    if (key) return ingressRefusal(null, appName);
     const message = `The upstream of "${appName}" cannot be reached. Check that the app is running.`;
     return new Refusal("APP_UNREACHABLE", message, { status: 502 });
   }
   const given = response.headers;
-  const verdict = nodeId ? given.get(INGRESS_HEADER) : INGRESS_OK;
+  const verdict = key ? given.get(INGRESS_HEADER) : INGRESS_OK;
   if (verdict !== INGRESS_OK || response.status > 599) {
     await response.body?.cancel();
     return ingressRefusal(verdict === INGRESS_OK ? "APP_UNREACHABLE" : verdict, appName);

@@ -2,6 +2,8 @@ import { eq } from "drizzle-orm";
 import { includesPermission, type Permission, upstreamPermission } from "../../../contracts/app-permissions.ts";
 import { RouteTable } from "../../../contracts/app-routes.ts";
 import type { Api } from "../../../contracts/app-surfaces.ts";
+import { type IngressKey, readIngressKey } from "../../../contracts/ingress.ts";
+import { ingressKey } from "../../nodes/ingress-key.ts";
 import { Refusal } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
 import { nodes } from "../../nodes/tables.ts";
@@ -16,7 +18,8 @@ import { forwardable } from "./request-headers.ts";
 /** Where an app's requests go: to a node's ingress, or straight to an upstream. `base` has no last slash. */
 export interface Destination {
   base: string;
-  nodeId?: string;
+  /** Only an ingress has one. */
+  key?: IngressKey;
 }
 
 /** All that the proxy needs to know of an installed app. */
@@ -34,7 +37,7 @@ export interface Target {
 
 const unavailable = (code: string, message: string) => new Refusal(code, message, { status: 503 });
 
-async function destinationOf({ db }: Services, standing: Standing): Promise<Destination | Refusal> {
+async function destinationOf({ db, config }: Services, standing: Standing): Promise<Destination | Refusal> {
   const { name, granted } = standing.app;
   const manifest = servingManifest(standing);
   const upstream = manifest.api?.upstream;
@@ -48,7 +51,7 @@ async function destinationOf({ db }: Services, standing: Standing): Promise<Dest
   if (!node || node.status === "REVOKED") {
     return unavailable("APP_NOT_RUNNING", `"${name}" is not running. An admin can see why under Apps.`);
   }
-  if (node.ingressUrl) return { base: node.ingressUrl, nodeId: node.id };
+  if (node.ingressUrl) return { base: node.ingressUrl, key: readIngressKey(ingressKey(config, node.id)) };
   const fix = "Have an admin set it under Nodes.";
   return unavailable("INGRESS_NOT_SET", `The node that runs "${name}" has no ingress address. ${fix}`);
 }
