@@ -7,5 +7,5 @@ export function tuneForSize(): void {
 
 /** Without them, a busy ingress takes several times the CPU. */
 export function tuneForSpeed(): void {
-  setFlagsFromString("--no-optimize-for-size --semi-space-growth-factor=2 --turbofan");
+  setFlagsFromString("--no-optimize-for-size --semi-space-growth-factor=2 --maglev --turbofan");
 }

@@ -1,7 +1,7 @@
 import { timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { IDENTITY_HEADER } from "../../src/contracts/app-proxy.ts";
-import { INGRESS_HEADER, type IngressKey, type IngressRefusal, ingressSignature, readIngressKey } from "../../src/contracts/ingress.ts";
+import { grantOf, INGRESS_HEADER, type IngressRefusal, IngressSigner } from "../../src/contracts/ingress.ts";
 import { LIFETIMES } from "../../src/contracts/limits.ts";
 
 const SIGNED = /^([a-z\d._-]+) (\d{13}) ([\w-]{16,64}) ([\da-f]{64})$/;
@@ -12,10 +12,13 @@ const LONGEST_MS = 2 * LIFETIMES.ingressSignature * 1000;
 export class Gate {
   /** By the second in which they expire. */
   readonly #spent = new Map<number, Set<string>>();
-  #key: IngressKey | undefined;
+  #key: string | undefined;
+  /** Of the latest grants, since many requests come under each. */
+  readonly #signers = new Map<string, { identity: string; signer: IngressSigner }>();
 
   setKey(key: string): void {
-    this.#key = readIngressKey(key);
+    this.#key = key;
+    this.#signers.clear();
   }
 
   check(
@@ -29,10 +32,20 @@ export class Gate {
     if (!this.#key) return "INGRESS_NOT_READY";
     const expiresAt = Number(expiry);
     const identity = String(headers[IDENTITY_HEADER]);
-    const signature = ingressSignature(this.#key, { app, expiresAt, nonce, method, target: url, identity });
+    const signature = this.#signerOf(this.#key, app, identity, expiresAt).signature(nonce, method, url);
     if (!timingSafeEqual(Buffer.from(signature), Buffer.from(given))) return "INGRESS_SIGNATURE_INVALID";
     if (expiresAt < now || expiresAt > now + LONGEST_MS) return "INGRESS_SIGNATURE_EXPIRED";
     return this.#spend(signature, Math.ceil(expiresAt / 1000), now) ? { app } : "INGRESS_SIGNATURE_REPLAYED";
+  }
+
+  #signerOf(key: string, app: string, identity: string, expiresAt: number): IngressSigner {
+    const name = `${app} ${expiresAt}`;
+    const known = this.#signers.get(name);
+    if (known?.identity === identity) return known.signer;
+    if (this.#signers.size >= 100) this.#signers.clear();
+    const signer = new IngressSigner(grantOf(key, app, identity, expiresAt));
+    this.#signers.set(name, { identity, signer });
+    return signer;
   }
 
   #spend(signature: string, second: number, now: number): boolean {

@@ -1,13 +1,13 @@
-import { randomBytes, randomUUID } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
-import { ingressHeader, readIngressKey } from "../../src/contracts/ingress.ts";
+import { grantOf, IngressSigner } from "../../src/contracts/ingress.ts";
 import { Lane } from "./lane.ts";
 import { Ingress } from "./server.ts";
 
-const KEY = randomBytes(32).toString("base64url");
+const KEY = randomBytes(32).toString("hex");
 const NEVER = new AbortController().signal;
 
 /** Stands for a container. It keeps a request to /slow in `slow`, for the test to answer. */
@@ -38,8 +38,9 @@ async function start({ hasKey = true, ingressPort = 0 } = {}) {
   const port = await promise;
 
   function sign(changes = {}, key = KEY) {
-    const usual = { app: "notes", method: "POST", target: "/", identity: "me", nonce: randomUUID() };
-    const signature = ingressHeader(readIngressKey(key), { ...usual, expiresAt: Date.now() + 30_000, ...changes });
+    const usual = { app: "notes", method: "POST", target: "/", identity: "me", expiresAt: Date.now() + 30_000 };
+    const { app, method, target, identity, expiresAt } = { ...usual, ...changes };
+    const signature = new IngressSigner(grantOf(key, app, identity, expiresAt)).header(method, target);
     return { "x-veranda-ingress": signature, "x-veranda-identity": "me" };
   }
   const send = (target = "/", headers: object = sign({ target })) =>
@@ -56,7 +57,7 @@ test("only a fresh signature for this node, app and request gets in, and once", 
   const forOther = sign({ app: "other" });
   for (const headers of [
     { "x-veranda-ingress": "nonsense" },
-    sign({}, randomBytes(32).toString("base64url")),
+    sign({}, randomBytes(32).toString("hex")),
     sign({ method: "GET" }),
     sign({ target: "/?other" }),
     sign({ identity: "another" }),
@@ -76,6 +77,14 @@ test("only a fresh signature for this node, app and request gets in, and once", 
   expect(Object.keys(seen).join()).not.toMatch(/ingress|cf-/);
   expect(await verdict(good)).toBe("INGRESS_SIGNATURE_REPLAYED");
   await expect((await send("/broken")).text()).rejects.toThrow();
+});
+
+test("long bodies pass whole, both ways", async () => {
+  const [{ lane, port, sign }, old] = await Promise.all([start(), container("old")]);
+  lane.update({ deployment: old }, [old.as("serving")]);
+  const body = randomBytes(2 ** 21).toString("hex");
+  const response = await fetch(`http://127.0.0.1:${port}/`, { method: "POST", headers: sign(), body });
+  expect((await response.json()).body === body).toBe(true);
 });
 
 test("nothing gets in before the platform has given the key", async () => {

@@ -4,7 +4,8 @@ import type { Backend } from "./lane.ts";
 
 /** The connection's own, and what a tunnel adds. */
 const NOT_SENT = /^(host|connection|keep-alive|upgrade|te|expect|cookie|cdn-loop|cf-.*|x-veranda-ingress)$/i;
-const NOT_RETURNED = /^(connection|keep-alive|transfer-encoding|upgrade|trailer|set-cookie|.*cdn-cache-control|x-veranda-.*)$/i;
+const NOT_RETURNED =
+  /^(connection|keep-alive|transfer-encoding|upgrade|trailer|set-cookie|.*cdn-cache-control|x-veranda-.*)$/i;
 
 /** After "unsent", the container has seen nothing and the request's body is untouched. */
 export type Outcome = "answered" | "unsent" | "failed";
@@ -25,7 +26,14 @@ function passBack(incoming: IncomingMessage, response: ServerResponse): void {
     setImmediate(() => incoming.readableDidRead || response.writableEnded || response.flushHeaders());
   }
   // A body that breaks off must not look whole.
-  incoming.on("error", () => response.destroy()).pipe(response);
+  incoming.on("error", () => response.destroy());
+  // As `pipe` does, without its dozen listeners for each request.
+  incoming.on("data", (chunk) => {
+    if (response.write(chunk)) return;
+    incoming.pause();
+    response.once("drain", () => incoming.resume());
+  });
+  incoming.on("end", () => response.end());
 }
 
 /** Streams a request to a container that `Lane.enter` gave, and its response back. */

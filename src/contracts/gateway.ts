@@ -1,4 +1,5 @@
 import type { LoaderPlan } from "./app-ui.ts";
+import type { ProxyTicket } from "./proxying/ticket.ts";
 
 // What the edge and the API say to each other, over the service binding and through the viewer's browser.
 
@@ -60,6 +61,8 @@ export interface Gateway {
   finishSignIn(webappId: string, token: string, nonce: string): Promise<SignInResult>;
   /** Null for someone who may not see the site. */
   guestToken(siteName: string, cookie: string): Promise<GuestToken | null>;
+  /** Null unless the cookie's holder may call that app from this app's host. */
+  proxyTicket(siteName: string, cookie: string, appName: string): Promise<ProxyTicket | null>;
   /** A webapp's GraphQL endpoint, the proxy on an app's host, and the storage host. */
   fetch(request: Request): Promise<Response>;
 }

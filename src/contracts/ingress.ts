@@ -1,7 +1,6 @@
-import { Buffer } from "node:buffer";
 import { hmac } from "@noble/hashes/hmac.js";
 import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex } from "@noble/hashes/utils.js";
+import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
 
 // How the platform signs a request to a node's ingress. Each node has a key of its own, from its desired state.
 
@@ -25,30 +24,41 @@ export const INGRESS_REFUSALS = {
 
 export type IngressRefusal = keyof typeof INGRESS_REFUSALS;
 
-/** A body is streamed, so it cannot be signed. The nonce keeps a signature from serving a second one. */
-export interface IngressRequest {
+/** Lets its holder sign requests to one app on one node, as one identity, until it expires. */
+export interface IngressGrant {
   app: string;
   expiresAt: number;
-  nonce: string;
-  method: string;
-  /** The path and the query. */
-  target: string;
-  /** A JWT. Its own signature stands for it. */
-  identity: string;
+  key: string;
 }
 
-export type IngressKey = ReturnType<typeof hmac.create>;
+type Mac = ReturnType<typeof hmac.create>;
 
-/** For so short a text, a Worker's own HMAC takes several times as long as this library. */
-export const readIngressKey = (key: string): IngressKey => hmac.create(sha256, Buffer.from(key, "base64url"));
-
+// For so short a text, a Worker's own HMAC takes several times as long as this library.
 const encoder = new TextEncoder();
+const macOf = (key: string): Mac => hmac.create(sha256, hexToBytes(key));
+const digest = (mac: Mac, text: string): string => bytesToHex(mac.update(encoder.encode(text)).digest());
 
-export function ingressSignature(key: IngressKey, request: IngressRequest): string {
-  const { app, expiresAt, nonce, method, target, identity } = request;
-  const text = `veranda-ingress-v1\n${app}\n${expiresAt}\n${nonce}\n${method}\n${target}\n${identity.slice(identity.lastIndexOf(".") + 1)}`;
-  return bytesToHex(key.clone().update(encoder.encode(text)).digest());
+export function grantOf(nodeKey: string, app: string, identity: string, expiresAt: number): IngressGrant {
+  return { app, expiresAt, key: digest(macOf(nodeKey), `veranda-ingress-v1\n${app}\n${expiresAt}\n${identity}`) };
 }
 
-export const ingressHeader = (key: IngressKey, request: IngressRequest): string =>
-  `${request.app} ${request.expiresAt} ${request.nonce} ${ingressSignature(key, request)}`;
+/** A body is streamed, so it cannot be signed. The nonce keeps a signature from serving a second one. */
+export class IngressSigner {
+  readonly #grant: IngressGrant;
+  readonly #mac: Mac;
+
+  constructor(grant: IngressGrant) {
+    this.#grant = grant;
+    this.#mac = macOf(grant.key);
+  }
+
+  /** @param target The path and the query. */
+  signature(nonce: string, method: string, target: string): string {
+    return digest(this.#mac.clone(), `${nonce}\n${method}\n${target}`);
+  }
+
+  header(method: string, target: string): string {
+    const nonce = crypto.randomUUID();
+    return `${this.#grant.app} ${this.#grant.expiresAt} ${nonce} ${this.signature(nonce, method, target)}`;
+  }
+}

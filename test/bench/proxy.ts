@@ -22,7 +22,12 @@ export async function proxy() {
   await using cleanUp = new AsyncDisposableStack();
   const site = await startSite(
     { APPSERVER_DOCKER_DEFAULT_MEMORY_MB: "256" },
-    { directSockets: true, extraWorkers: ({ api }) => [directWorker("bare", BARE, api)] },
+    {
+      // Miniflare puts two Workers of its own before one that has assets, in place of Cloudflare's network.
+      alterApi: (api) => ({ ...api, assets: undefined }),
+      directSockets: true,
+      extraWorkers: ({ api }) => [directWorker("bare", BARE, api)],
+    },
   );
   cleanUp.defer(site.stop);
   const { stack } = site;
@@ -48,6 +53,12 @@ export async function proxy() {
     if (text !== page || !text.startsWith('{"notes"')) throw new Error(`The ${name} load gets: ${text}`);
   }
   const ratio = await race(loads);
-  return [{ work: "API proxy, with a token ÷ bare forwarding Worker", atLeast: 0.5, ...ratio("token", "bare") },
-{ work: "API proxy, for a person on an app's host ÷ bare forwarding Worker", atLeast: 0.5, ...ratio("person", "bare") }];
+  return [
+    { work: "API proxy, with a token ÷ bare forwarding Worker", atLeast: 0.5, ...ratio("token", "bare") },
+    {
+      work: "API proxy, for a person on an app's host ÷ bare forwarding Worker",
+      atLeast: 0.5,
+      ...ratio("person", "bare"),
+    },
+  ];
 }

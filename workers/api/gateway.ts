@@ -1,10 +1,11 @@
 import { WorkerEntrypoint } from "cloudflare:workers";
 import type { Gateway, GuestToken, SignInResult, Site, ViewerStanding } from "../../src/contracts/gateway.ts";
 import { appIdOf, STORAGE_SUBDOMAIN } from "../../src/contracts/hosts.ts";
+import type { ProxyTicket } from "../../src/contracts/proxying/ticket.ts";
 import type { Env } from "../../src/core/config.ts";
 import { disclose, errorResponse } from "../../src/core/failures.ts";
 import { openServices, type Services } from "../../src/core/services.ts";
-import { answerAppHost } from "../../src/features/apps/ui/host-api.ts";
+import { answerAppHost, proxyTicket } from "../../src/features/apps/ui/host-api.ts";
 import { findVisitor } from "../../src/features/apps/ui/site.ts";
 import { finishHandOff } from "../../src/features/webapps/hand-off.ts";
 import { webappCaller } from "../../src/features/webapps/proxy.ts";
@@ -39,6 +40,11 @@ export class EdgeGateway extends WorkerEntrypoint<Env> implements Gateway {
 
   guestToken(siteName: string, cookie: string): Promise<GuestToken | null> {
     return this.#call((services) => guestToken(services, siteName, cookie));
+  }
+
+  proxyTicket(siteName: string, cookie: string, appName: string): Promise<ProxyTicket | null> {
+    const appId = appIdOf(siteName);
+    return this.#call(async (services) => (appId ? proxyTicket(services, appId, cookie, appName) : null));
   }
 
   override async fetch(request: Request): Promise<Response> {

@@ -1,3 +1,4 @@
+import { PROXY_PREFIX } from "../../src/contracts/app-proxy.ts";
 import type { Env } from "../../src/core/config.ts";
 import { clearAbandonedParts } from "../../src/core/multipart/store.ts";
 import { clearAbandonedUploads } from "../../src/core/new-objects.ts";
@@ -8,6 +9,8 @@ import { consumeEvents } from "../../src/events/consumer.ts";
 import { resendUnhandledEvents } from "../../src/events/sweep.ts";
 import { clearHookPayloads } from "../../src/features/apps/calls/payloads.ts";
 import { clearSpentNonces } from "../../src/features/apps/identity/authenticate.ts";
+import { answerProxy } from "../../src/features/apps/proxy/console-host.ts";
+import { refusalResponse } from "../../src/features/apps/proxy/forward.ts";
 import { clearUnusedAssets } from "../../src/features/apps/ui/cleanup.ts";
 import { clearHomelessEvents } from "../../src/features/audit/log.ts";
 import { clearExpiredSessions } from "../../src/features/identity/sessions.ts";
@@ -36,8 +39,20 @@ const CHORES = [
   clearHookPayloads,
 ];
 
+function answerQuickly(request: Request, env: Env, execution: ExecutionContext): Response | Promise<Response> {
+  try {
+    return answerProxy(openServices(env, execution), request);
+  } catch (error) {
+    return refusalResponse(error, crypto.randomUUID());
+  }
+}
+
 export default {
-  fetch: app.fetch,
+  fetch(request, env, execution) {
+    // The router would cost the proxy much of its throughput. Under the API's other host names, it still leads there.
+    const isProxied = request.url.startsWith(env.VERANDA_CONSOLE_URL + PROXY_PREFIX);
+    return isProxied ? answerQuickly(request, env, execution) : app.fetch(request, env, execution);
+  },
 
   queue: (batch, env, execution) => consumeEvents(openServices(env, execution), batch),
 

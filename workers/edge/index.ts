@@ -2,6 +2,7 @@ import { PROXY_PREFIX } from "../../src/contracts/app-proxy.ts";
 import { SIGN_IN_PATH, type Site } from "../../src/contracts/gateway.ts";
 import { Hosts, isAppSite, STORAGE_SUBDOMAIN, siteKind } from "../../src/contracts/hosts.ts";
 import { appNotOpen, noSuchWebapp } from "../../src/contracts/notice-page.ts";
+import { serveAppApi } from "./app-api.ts";
 import { isStartOfApp, serveApp } from "./app-ui.ts";
 import { serveScript } from "./browser-client.ts";
 import { serveEmbed } from "./embeds.ts";
@@ -48,9 +49,11 @@ async function answer(visit: Visit, isAfresh = false): Promise<Response> {
   return site.shards.length > 0 ? serveSite(visit, site) : showNotice(visit, UNPUBLISHED);
 }
 
-function isForApi(siteName: string, path: string): boolean {
-  if (siteName === STORAGE_SUBDOMAIN || path === "/graphql/" || path === "/graphql") return true;
-  return isAppSite(siteName) && path.startsWith(PROXY_PREFIX);
+function route(visit: Visit): Promise<Response> {
+  const { siteName, url, env, request } = visit;
+  const path = url.pathname;
+  if (siteName === STORAGE_SUBDOMAIN || path === "/graphql/" || path === "/graphql") return env.API.fetch(request);
+  return path.startsWith(PROXY_PREFIX) && isAppSite(siteName) ? serveAppApi(visit) : answer(visit);
 }
 
 export default {
@@ -62,9 +65,7 @@ export default {
     const siteName = hosts.siteNameOf(url.hostname);
     if (!siteName) return showNotice({ hosts }, noSuchWebapp(hosts.consoleOrigin));
     try {
-      return await (isForApi(siteName, url.pathname)
-        ? env.API.fetch(request)
-        : answer({ request, url, siteName, hosts, env, execution }));
+      return await route({ request, url, siteName, hosts, env, execution });
     } catch (error) {
       const time = new Date().toISOString();
       console.error(

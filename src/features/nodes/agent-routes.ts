@@ -79,8 +79,7 @@ export function nodeRoutes(workloads: readonly Workload[]) {
         ...workloads.map((workload) => workload.desired(services, node)),
       ]);
       const desired: DesiredState = Object.assign({ apps: [], removals: [], runs: [] }, ...parts);
-      if (desired.apps.length > 0)
-        desired.ingressKey = ingressKey(services.config, node.id);
+      if (desired.apps.length > 0) desired.ingressKey = ingressKey(services.config, node.id);
       return c.json(desired, 200, { "cache-control": "no-store" });
     });
 }

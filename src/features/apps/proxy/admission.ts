@@ -1,34 +1,19 @@
 import type { Mismatch } from "../../../contracts/app-routes.ts";
-import type { WorkspaceAccess } from "../../../core/caller.ts";
+import type { Pass } from "../../../contracts/proxying/send.ts";
+import type { ProxyTicket } from "../../../contracts/proxying/ticket.ts";
 import { Refusal } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
-import { identityToken } from "./identity.ts";
-import { type CallingApp, heldPermissions, openWorkspaces } from "./rights.ts";
-import { type Destination, findTarget } from "./targets.ts";
+import { type ProxyCaller, permitFor } from "./permits.ts";
+import { type CallingApp, opensPlainRoutes, openWorkspaces, requireRoute } from "./rights.ts";
+import { findTarget } from "./targets.ts";
 
-interface User {
-  userId: string;
-  /** All that the user can reach. The proxy picks those that the called app is open to. */
-  workspaces: readonly WorkspaceAccess[];
-}
-
-export type ProxyCaller =
-  /** On the UI host of the app `hostApp`, whose cookie and Origin have been checked. */
-  (User & { kind: "person"; hostApp: string }) | (User & { kind: "token" }) | (CallingApp & { kind: "app" });
+export type { ProxyCaller };
 
 export interface Call {
   caller: ProxyCaller;
   appName: string;
   method: string;
   path: string;
-}
-
-/** What a request that may go on needs for its way. */
-export interface Pass {
-  destination: Destination;
-  path: string;
-  forwarded: ReadonlySet<string>;
-  identity: string;
 }
 
 export const noSuchApp = (): Refusal =>
@@ -48,25 +33,40 @@ function refuseRoute(mismatch: Mismatch, { appName, method }: Call): Refusal {
   return new Refusal("PATH_AMBIGUOUS", `${cause} Put such text in the query.`);
 }
 
-export async function admit(services: Services, call: Call, isAfresh: boolean): Promise<Pass> {
-  const { caller, appName } = call;
+/** The called app, and the app whose tuples count: one that signed, or another than the called one whose page asks. */
+async function partiesOf(services: Services, caller: ProxyCaller, appName: string, isAfresh: boolean) {
   const target = await findTarget(services, appName, isAfresh);
   if (!target) throw noSuchApp();
-  const workspaces = caller.kind === "app" ? [] : openWorkspaces(target, caller.workspaces);
-  const match = target.routes.match(call.method, call.path);
-  if ("problem" in match) throw refuseRoute(match, call);
-
-  const callingApp = caller.kind === "app" ? caller.name : caller.kind === "person" ? caller.hostApp : undefined;
   let app: CallingApp | undefined = caller.kind === "app" ? caller : undefined;
   if (caller.kind === "person" && caller.hostApp !== appName) {
     const host = await findTarget(services, caller.hostApp, isAfresh);
     app = { name: caller.hostApp, isInstalled: !!host, permissions: host?.permissions ?? [] };
   }
-  const permissions = heldPermissions(target, match.permissions, workspaces[0]?.role, app);
+  return { target, app };
+}
 
-  const { destination, forwarded } = target;
-  if (destination instanceof Refusal) throw destination;
-  const sub = caller.kind === "app" ? `app:${caller.name}` : caller.userId;
-  const rights = { aud: appName, sub, kind: caller.kind, workspaces, permissions, callingApp };
-  return { destination, path: match.path, forwarded, identity: await identityToken(services, rights) };
+export async function admit(services: Services, call: Call, isAfresh: boolean): Promise<Pass> {
+  const { caller } = call;
+  const { target, app } = await partiesOf(services, caller, call.appName, isAfresh);
+  const role = caller.kind === "app" ? undefined : openWorkspaces(target, caller.workspaces)[0]?.role;
+  const match = target.routes.match(call.method, call.path);
+  if ("problem" in match) throw refuseRoute(match, call);
+  requireRoute(target, match.permissions, role, app);
+  const { base, signer, identity } = await permitFor(services, target, caller, app);
+  return { base, signer, identity, path: match.path, forwarded: target.forwarded };
+}
+
+export async function ticketFor(services: Services, caller: ProxyCaller, appName: string): Promise<ProxyTicket> {
+  const { target, app } = await partiesOf(services, caller, appName, false);
+  const { base, grant, identity, permissions } = await permitFor(services, target, caller, app);
+  return {
+    routes: target.declared,
+    permissions,
+    opensPlainRoutes: opensPlainRoutes(target, app),
+    forwarded: [...target.forwarded],
+    base,
+    grant,
+    identity,
+    seconds: services.config.proxySeconds,
+  };
 }

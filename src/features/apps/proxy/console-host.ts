@@ -1,11 +1,11 @@
 import { PROXY_ERROR_HEADER } from "../../../contracts/app-proxy.ts";
+import { Recent } from "../../../contracts/proxying/recent.ts";
 import { Refusal } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
 import { tokenCaller } from "../../identity/authenticate.ts";
 import { appCaller, readSignedBody } from "../identity/authenticate.ts";
 import { isSigned, readClaim, unauthenticated } from "../identity/signatures.ts";
 import { forward, type ProxyCaller, refusalResponse } from "./forward.ts";
-import { Recent } from "./recent.ts";
 
 const holders = new Recent<ProxyCaller>(2000);
 

@@ -17,25 +17,34 @@ export function openWorkspaces({ name, openTo }: Target, workspaces: readonly Wo
   throw forbidden("APP_NOT_OPEN", `"${name}" is open to none of your workspaces. Ask an admin to open it to one.`);
 }
 
-/**
- * The route permissions that a request holds, which must include `required`. A page that calls another app has both a
- * role and an app, and holds what both do.
- */
-export function heldPermissions(
-  { name, routePermissions }: Target,
+type Role = WorkspaceAccess["role"];
+
+const reaches = (role: Role | undefined, needed: Role | undefined): boolean =>
+  !role || (needed !== undefined && rank(needed) <= rank(role));
+
+/** A page that calls another app has both a role and an app, and holds what both do. */
+export function heldPermissions(target: Target, role: Role | undefined, app: CallingApp | undefined): string[] {
+  const isGranted = (name: string) => !app || includesPermission(app.permissions, tuple(`${target.name}/${name}`));
+  return target.routePermissions
+    .filter((each) => reaches(role, each.role) && isGranted(each.name))
+    .map(({ name }) => name);
+}
+
+export const opensPlainRoutes = ({ name }: Target, app: CallingApp | undefined): boolean =>
+  !app || includesPermission(app.permissions, tuple(name));
+
+export function requireRoute(
+  target: Target,
   required: string[],
-  role: WorkspaceAccess["role"] | undefined,
+  role: Role | undefined,
   app: CallingApp | undefined,
-): string[] {
-  const byRole = routePermissions.filter((each) => !role || (each.role && rank(each.role) <= rank(role)));
-  const lacking = routePermissions.find((each) => required.includes(each.name) && !byRole.includes(each));
+): void {
+  const lacking = target.routePermissions.find((each) => required.includes(each.name) && !reaches(role, each.role));
   if (lacking) {
     const who = lacking.role ? `takes the role ${lacking.role}. Yours is ${role}` : "only apps can hold";
     throw forbidden("ROLE_TOO_LOW", `This route requires "${lacking.name}", which ${who}.`);
   }
-  const names = byRole.map((each) => each.name);
-  if (!app) return names;
-  if (required.length === 0) requirePermission(app, tuple(name));
-  for (const each of required) requirePermission(app, tuple(`${name}/${each}`));
-  return names.filter((each) => includesPermission(app.permissions, tuple(`${name}/${each}`)));
+  if (!app) return;
+  if (required.length === 0) requirePermission(app, tuple(target.name));
+  for (const each of required) requirePermission(app, tuple(`${target.name}/${each}`));
 }

@@ -2,29 +2,29 @@ import { eq } from "drizzle-orm";
 import { includesPermission, type Permission, upstreamPermission } from "../../../contracts/app-permissions.ts";
 import { RouteTable } from "../../../contracts/app-routes.ts";
 import type { Api } from "../../../contracts/app-surfaces.ts";
-import { type IngressKey, readIngressKey } from "../../../contracts/ingress.ts";
-import { ingressKey } from "../../nodes/ingress-key.ts";
+import { Recent } from "../../../contracts/proxying/recent.ts";
 import { Refusal } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
+import { ingressKey } from "../../nodes/ingress-key.ts";
 import { nodes } from "../../nodes/tables.ts";
 import { heldBy } from "../access/permissions.ts";
 import { workspaceGrants } from "../access/tables.ts";
 import { type Standing, servingDeployment, servingManifest } from "../lifecycle.ts";
 import { readStandings } from "../store.ts";
 import { apps } from "../tables.ts";
-import { Recent } from "./recent.ts";
 import { forwardable } from "./request-headers.ts";
 
 /** Where an app's requests go: to a node's ingress, or straight to an upstream. `base` has no last slash. */
 export interface Destination {
   base: string;
   /** Only an ingress has one. */
-  key?: IngressKey;
+  key?: string;
 }
 
 /** All that the proxy needs to know of an installed app. */
 export interface Target {
   name: string;
+  declared: Api["routes"];
   routes: RouteTable;
   routePermissions: Api["permissions"];
   forwarded: ReadonlySet<string>;
@@ -51,7 +51,7 @@ async function destinationOf({ db, config }: Services, standing: Standing): Prom
   if (!node || node.status === "REVOKED") {
     return unavailable("APP_NOT_RUNNING", `"${name}" is not running. An admin can see why under Apps.`);
   }
-  if (node.ingressUrl) return { base: node.ingressUrl, key: readIngressKey(ingressKey(config, node.id)) };
+  if (node.ingressUrl) return { base: node.ingressUrl, key: ingressKey(config, node.id) };
   const fix = "Have an admin set it under Nodes.";
   return unavailable("INGRESS_NOT_SET", `The node that runs "${name}" has no ingress address. ${fix}`);
 }
@@ -69,6 +69,7 @@ async function readTarget(services: Services, name: string): Promise<Target | un
   const { api } = servingManifest(standing);
   return {
     name,
+    declared: api?.routes ?? [],
     routes: new RouteTable(api?.routes ?? []),
     routePermissions: api?.permissions ?? [],
     forwarded: forwardable(api?.forwardHeaders ?? []),

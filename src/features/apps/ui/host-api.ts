@@ -1,26 +1,17 @@
 import { parse } from "hono/utils/cookie";
 import { PROXY_ERROR_HEADER, PROXY_PREFIX } from "../../../contracts/app-proxy.ts";
 import { WEBAPP_COOKIE } from "../../../contracts/gateway.ts";
+import { Recent } from "../../../contracts/proxying/recent.ts";
+import { isFromOwnPage, type ProxyTicket } from "../../../contracts/proxying/ticket.ts";
 import { Refusal } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
 import { forbidden } from "../access/authority.ts";
 import { unauthenticated } from "../identity/signatures.ts";
+import { ticketFor } from "../proxy/admission.ts";
 import { forward, refusalResponse } from "../proxy/forward.ts";
-import { Recent } from "../proxy/recent.ts";
 import { findVisitor, type Visitor } from "./site.ts";
 
 const visitors = new Recent<Visitor | undefined>(2000);
-
-/**
- * Sibling hosts are same-site, so the cookie comes with their requests too. A browser sends no Origin with a page's
- * own reads, nor with another page's images, but Sec-Fetch-Site tells those apart.
- */
-function isFromOwnPage({ headers, method }: Request, ownOrigin: string): boolean {
-  const origin = headers.get("origin");
-  if (origin !== null) return origin === ownOrigin;
-  const site = headers.get("sec-fetch-site");
-  return (method === "GET" || method === "HEAD") && (site === null || site === "same-origin" || site === "none");
-}
 
 function forwardFor(services: Services, visitor: Visitor | undefined, request: Request): Response | Promise<Response> {
   const refuse = (refusal: Refusal) => refusalResponse(refusal, services.requestId);
@@ -60,4 +51,20 @@ export async function answerAppHost(
   } catch (error) {
     return refusalResponse(error, services.requestId);
   }
+}
+
+/** Null where a request would be refused: `answerAppHost` then says why. */
+export async function proxyTicket(
+  services: Services,
+  appId: string,
+  cookie: string,
+  appName: string,
+): Promise<ProxyTicket | null> {
+  const visitor = await findVisitor(services, appId, cookie);
+  if (!visitor?.isMember) return null;
+  const { userId, workspaces, appName: hostApp } = visitor;
+  return ticketFor(services, { kind: "person", userId, workspaces, hostApp }, appName).catch((error) => {
+    if (error instanceof Refusal) return null;
+    throw error;
+  });
 }

@@ -1,6 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { LIFETIMES } from "../../../contracts/limits.ts";
-import type { Services } from "../../../core/services.ts";
+import { LIFETIMES } from "../limits.ts";
 
 const EXPIRE_MS = LIFETIMES.proxyRights * 1000;
 const POLL_MS = 5;
@@ -14,7 +13,7 @@ interface Entry<Value> {
 }
 
 /**
- * Remembers what Postgres said for a second, and renews it behind the response in the second half. A failure, or an
+ * Remembers an answer for a second, and renews it behind the response in the second half. A failure, or an
  * answer of undefined, is not remembered.
  */
 export class Recent<Value> {
@@ -24,7 +23,11 @@ export class Recent<Value> {
     this.#entries = new LRUCache({ max: most, memoMethod: (): Entry<Value> => ({ askedAt: 0 }) });
   }
 
-  get(services: Pick<Services, "defer">, key: string, ask: () => Promise<Value>): Value | Promise<Value> {
+  get(
+    services: { defer(work: Promise<unknown>): void },
+    key: string,
+    ask: () => Promise<Value>,
+  ): Value | Promise<Value> {
     const now = Date.now();
     const { value, askedAt, askingSince = 0 } = this.#entries.memo(key);
     const isAsking = now - askingSince < EXPIRE_MS;

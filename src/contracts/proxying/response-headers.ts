@@ -1,4 +1,4 @@
-import { proxyPath } from "../../../contracts/app-proxy.ts";
+import { proxyPath } from "../app-proxy.ts";
 
 // An app's response is served from an origin that is not the app's to command, so only these headers pass.
 
