@@ -29,7 +29,7 @@ async function read(source: Pem, what: string): Promise<{ pem: string; where: st
   try {
     return { pem: decoded(await readFile(source)), where: resolve(source) };
   } catch (error) {
-    const fix = '"veranda app prepare" makes a key pair for an app that has none.';
+    const fix = 'Restore it, or set CERT_PATH and KEY_PATH. For an app with no key pair, run "veranda app prepare".';
     throw invalidSetup(`The ${what} cannot be read (${messageOf(error)}). ${fix}`);
   }
 }

@@ -42,6 +42,12 @@ test("the examples run from source, and their streams come back after the platfo
   await expectTagged(1);
   expect(await write(" ")).toMatchObject({ status: 400, body: { code: "INVALID_NOTE" } });
 
+  const moderator = await editorWithToken({ ...workspace, editor: workspace.admin }, stack);
+  await callRoute(moderator, NOTES, "/notes", { text: "An admin's" });
+  expect(await callRoute(editor, NOTES, "/notes/2", undefined, "DELETE")).toMatchObject({
+    body: { code: "NOT_YOURS" },
+  });
+
   await stack.stop();
   await notes.said(/The app keeps trying/);
   stack = await startOwnStack(place);

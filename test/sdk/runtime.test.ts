@@ -253,3 +253,16 @@ test("a connection that goes silent is noticed, and what was missed is caught up
   expect(onUninstall).toHaveBeenCalledOnce();
   expect(app.ctx.settings.get("size")).toBe(3);
 });
+
+test("an app whose certificate is replaced waits for approval again, and can be stopped while it waits", async () => {
+  const app = await installed();
+  const [own, other] = [await keyPair(), await keyPair(1)];
+  await setCertificate(owner, app.name, other.certificate);
+  await app.said(/veranda apps trust \S+ [\da-f]{64}/);
+  await setCertificate(owner, app.name, own.certificate);
+  await app.said(/Registered again/);
+  await setCertificate(owner, app.name, other.certificate);
+  await app.said(/Registered again.*veranda apps trust/s);
+  await app.stop();
+  expect(app.log()).not.toMatch(/^\S+ error/m);
+});
