@@ -8,6 +8,12 @@ const SIGNED = /^([a-z\d._-]+) (\d{13}) ([\w-]{16,64}) ([\da-f]{64})$/;
 /** The platform's clock may be ahead of the node's by as much as it may be behind. */
 const LONGEST_MS = 2 * LIFETIMES.ingressSignature * 1000;
 
+export interface Admitted {
+  app: string;
+  /** The platform gives it as the nonce. */
+  requestId: string;
+}
+
 /** Lets in what the platform signed for this node, once. */
 export class Gate {
   /** By the second in which they expire. */
@@ -24,7 +30,7 @@ export class Gate {
   check(
     { method = "", url = "", headers }: Pick<IncomingMessage, "method" | "url" | "headers">,
     now = Date.now(),
-  ): { app: string } | IngressRefusal {
+  ): Admitted | IngressRefusal {
     const header = headers[INGRESS_HEADER];
     if (header === undefined) return "INGRESS_UNSIGNED";
     const [, app, expiry, nonce, given] = SIGNED.exec(String(header)) ?? [];
@@ -35,7 +41,9 @@ export class Gate {
     const signature = this.#signerOf(this.#key, app, identity, expiresAt).signature(nonce, method, url);
     if (!timingSafeEqual(Buffer.from(signature), Buffer.from(given))) return "INGRESS_SIGNATURE_INVALID";
     if (expiresAt < now || expiresAt > now + LONGEST_MS) return "INGRESS_SIGNATURE_EXPIRED";
-    return this.#spend(signature, Math.ceil(expiresAt / 1000), now) ? { app } : "INGRESS_SIGNATURE_REPLAYED";
+    return this.#spend(signature, Math.ceil(expiresAt / 1000), now)
+      ? { app, requestId: nonce }
+      : "INGRESS_SIGNATURE_REPLAYED";
   }
 
   #signerOf(key: string, app: string, identity: string, expiresAt: number): IngressSigner {

@@ -40,7 +40,11 @@ async function start({ hasKey = true, ingressPort = 0 } = {}) {
   function sign(changes = {}, key = KEY) {
     const usual = { app: "notes", method: "POST", target: "/", identity: "me", expiresAt: Date.now() + 30_000 };
     const { app, method, target, identity, expiresAt } = { ...usual, ...changes };
-    const signature = new IngressSigner(grantOf(key, app, identity, expiresAt)).header(method, target);
+    const signature = new IngressSigner(grantOf(key, app, identity, expiresAt)).header(
+      crypto.randomUUID(),
+      method,
+      target,
+    );
     return { "x-veranda-ingress": signature, "x-veranda-identity": "me" };
   }
   const send = (target = "/", headers: object = sign({ target })) =>
@@ -73,7 +77,12 @@ test("only a fresh signature for this node, app and request gets in, and once", 
   const response = await send("/", good);
   expect(response.headers.get("x-veranda-ingress")).toBe("ok");
   const seen = await response.json();
-  expect(seen).toMatchObject({ body: "sent", "x-veranda-identity": "me", host: `app-notes:${old.port}` });
+  expect(seen).toMatchObject({
+    body: "sent",
+    "x-veranda-identity": "me",
+    "x-forwarded-prefix": "/api/apps/notes",
+    host: `app-notes:${old.port}`,
+  });
   expect(Object.keys(seen).join()).not.toMatch(/ingress|cf-/);
   expect(await verdict(good)).toBe("INGRESS_SIGNATURE_REPLAYED");
   await expect((await send("/broken")).text()).rejects.toThrow();

@@ -1,11 +1,14 @@
 import { request as httpRequest, type IncomingMessage, type ServerResponse } from "node:http";
+import { proxyPath } from "../../src/contracts/app-proxy.ts";
 import { INGRESS_HEADER, INGRESS_OK } from "../../src/contracts/ingress.ts";
+import type { Admitted } from "./gate.ts";
 import type { Backend } from "./lane.ts";
 
 /** The connection's own, and what a tunnel adds. */
-const NOT_SENT = /^(host|connection|keep-alive|upgrade|te|expect|cookie|cdn-loop|cf-.*|x-veranda-ingress)$/i;
+const NOT_SENT =
+  /^(host|connection|keep-alive|upgrade|te|expect|cookie|cdn-loop|cf-.*|x-(veranda-ingress|forwarded-prefix|request-id))$/i;
 const NOT_RETURNED =
-  /^(connection|keep-alive|transfer-encoding|upgrade|trailer|set-cookie|.*cdn-cache-control|x-veranda-.*)$/i;
+  /^(connection|date|keep-alive|transfer-encoding|upgrade|trailer|set-cookie|.*cdn-cache-control|x-veranda-.*)$/i;
 
 /** After "unsent", the container has seen nothing and the request's body is untouched. */
 export type Outcome = "answered" | "unsent" | "failed";
@@ -20,6 +23,9 @@ function copy(raw: string[], leftOut: RegExp, into: string[]): string[] {
 
 function passBack(incoming: IncomingMessage, response: ServerResponse): void {
   const own = [INGRESS_HEADER, INGRESS_OK, "cdn-cache-control", "no-store"];
+  // The platform would only read these and drop them.
+  response.sendDate = false;
+  if (response.shouldKeepAlive) response.removeHeader("connection");
   response.writeHead(incoming.statusCode ?? 502, copy(incoming.rawHeaders, NOT_RETURNED, own));
   // A stream's first bytes may be long in coming, and the platform's deadline waits for the headers.
   if (incoming.headers["content-length"] === undefined) {
@@ -37,11 +43,17 @@ function passBack(incoming: IncomingMessage, response: ServerResponse): void {
 }
 
 /** Streams a request to a container that `Lane.enter` gave, and its response back. */
-export function relay(request: IncomingMessage, response: ServerResponse, app: string, backend: Backend) {
+export function relay(
+  request: IncomingMessage,
+  response: ServerResponse,
+  { app, requestId }: Admitted,
+  backend: Backend,
+) {
   return new Promise<Outcome>((resolve) => {
     const { address: host, port, agent } = backend;
     const { method, url: path, rawHeaders } = request;
-    const headers = copy(rawHeaders, NOT_SENT, ["host", `app-${app}:${port}`]);
+    const own = ["host", `app-${app}:${port}`, "x-forwarded-prefix", proxyPath(app, ""), "x-request-id", requestId];
+    const headers = copy(rawHeaders, NOT_SENT, own);
     const outgoing = httpRequest({ host, port, agent, method, path, headers });
     let isCounted = true;
     let hasBegun = false;

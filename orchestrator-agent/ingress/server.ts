@@ -100,7 +100,7 @@ export class Ingress {
       if (!lane) return "APP_NOT_HERE";
       const backend = lane.enter();
       if (typeof backend === "string") return backend;
-      const outcome = backend ? await relay(request, response, verdict.app, backend) : "unsent";
+      const outcome = backend ? await relay(request, response, verdict, backend) : "unsent";
       if (outcome !== "unsent") return outcome === "failed" ? "APP_UNREACHABLE" : undefined;
       if (!(await lane.hold(signal))) break;
     }

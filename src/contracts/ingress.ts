@@ -57,8 +57,7 @@ export class IngressSigner {
     return digest(this.#mac.clone(), `${nonce}\n${method}\n${target}`);
   }
 
-  header(method: string, target: string): string {
-    const nonce = crypto.randomUUID();
+  header(nonce: string, method: string, target: string): string {
     return `${this.#grant.app} ${this.#grant.expiresAt} ${nonce} ${this.signature(nonce, method, target)}`;
   }
 }

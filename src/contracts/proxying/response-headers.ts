@@ -45,7 +45,7 @@ export function responseHeaders(given: Headers, exchange: Exchange): Record<stri
     "x-content-type-options": "nosniff",
     vary: "authorization, cookie",
   };
-  for (const [name, value] of given) {
+  given.forEach((value, name) => {
     if (name === "content-type") headers[name] = SCRIPT.test(value) ? "text/plain; charset=utf-8" : value;
     else if (name === "cache-control") headers[name] = privately(value);
     else if (name === "vary") headers[name] += `, ${value}`;
@@ -53,6 +53,6 @@ export function responseHeaders(given: Headers, exchange: Exchange): Record<stri
       const location = locationFor(value, exchange);
       if (location) headers[name] = location;
     } else if (PASSING.test(name)) headers[name] = value;
-  }
+  });
   return headers;
 }

@@ -31,11 +31,13 @@ export async function send(pass: Pass, outgoing: Outgoing): Promise<Response | F
   const headers: Record<string, string> = {
     [IDENTITY_HEADER]: identity,
     "x-forwarded-host": url.host,
-    "x-forwarded-prefix": proxyPath(appName, ""),
-    "x-request-id": requestId,
   };
-  for (const [name, value] of request.headers) if (forwarded.has(name)) headers[name] = value;
-  if (signer) headers[INGRESS_HEADER] = signer.header(method, target);
+  request.headers.forEach((value, name) => {
+    if (forwarded.has(name)) headers[name] = value;
+  });
+  // Each header costs a Worker far more than it does the ingress, which can tell these two from the signed one.
+  if (signer) headers[INGRESS_HEADER] = signer.header(requestId, method, target);
+  else Object.assign(headers, { "x-forwarded-prefix": proxyPath(appName, ""), "x-request-id": requestId });
 
   const sentTo = base + target;
   let response: Response;
