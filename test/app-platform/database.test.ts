@@ -70,6 +70,12 @@ test("an app reaches its own schema, and neither another app's nor the platform'
   expect(JSON.stringify([stored, world.stack.workerLogs()])).not.toContain(one.variables.DB_PASSWORD);
 });
 
+test("no lock of an app's holds up another's database", async () => {
+  const { rows } = await newDatabase();
+  await rows(`select pg_advisory_lock(${0x76726464})`);
+  expect(await (await newDatabase()).rows("select 1 as one")).toEqual([{ one: 1 }]);
+});
+
 test("a container is given the same database, unless its manifest declines", async () => {
   const node = await world.addNode();
   const [wanting, declining] = [await world.apps.addInstalled(), await world.apps.addInstalled({ database: false })];

@@ -7,6 +7,16 @@ const PROVISIONING_LOCK = 0x76726464;
 /** Two changes to one catalog row at a time fail rather than wait. */
 const lock = sql`select pg_advisory_xact_lock(${PROVISIONING_LOCK})`;
 
+/**
+ * The same, where apps could take an advisory lock and keep it. A comment locks the database's entry, which only its
+ * owner can do. An app can still hold its own role's row, and the scheduler must not wait for that.
+ */
+const lockOutOfAppsReach = sql`do $$ begin
+  set local lock_timeout = '10s';
+  execute format('comment on database %I is %L', current_database(),
+    (select shobj_description(oid, 'pg_database') from pg_database where datname = current_database()));
+end $$`;
+
 /** Postgres lets every role into every database, unless that is revoked. */
 const closeDatabase = sql`do $$ begin
   if has_database_privilege('public', current_database(), 'connect') then
@@ -25,7 +35,7 @@ export const IN_PLATFORM_DATABASE: readonly [SQL, ...SQL[]] = [lock, closeDataba
  */
 export function inAppsDatabase({ schema, role }: AppDatabase, password: string): readonly [SQL, ...SQL[]] {
   return [
-    lock,
+    lockOutOfAppsReach,
     sql`select set_config('veranda.schema', ${schema}, true), set_config('veranda.role', ${role}, true),
       set_config('veranda.password', ${password}, true) is null`,
     sql`do $$ begin
