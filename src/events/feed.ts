@@ -7,7 +7,7 @@ import type { Event } from "./types.ts";
 export interface Feed<Args, Payload> {
   /** Checks that the caller may follow it, and names its hub: a workspace's id, or INSTALLATION. */
   hub(ctx: Context, args: Args): string;
-  /** A check that needs Postgres. It is made once, as a console's socket or an event stream subscribes. */
+  /** A check that needs Postgres. It is made on subscribing, and before each delivery, where a refusal ends it. */
   admit?(ctx: Context, args: Args): Promise<void>;
   /** The field's value for an event, or undefined if the event is not one of its own. `cursor` is added to it. */
   select(event: Event, args: Args, ctx: Context): Payload | undefined;

@@ -276,8 +276,9 @@ describe("access", () => {
       viewer.id,
     ]);
     await admin.gql(`mutation { deleteWorkspaceMember(input: { membershipId: "${row.id}" }) { success } }`);
-    await eventually(() => expect(latest()).toEqual([null, seen("Hi", "EDITOR")]));
     await app.apps.updateSettings(app.id, { greeting: "Hey" });
-    await eventually(() => expect(latest()).toEqual([null, seen("Hey", "EDITOR")]));
+    await eventually(() => expect(latest()[1]).toEqual(seen("Hey", "EDITOR")));
+    expect((await streams[0].ended(20_000)).errors[0].extensions.code).toBe("NOT_FOUND");
+    expect(JSON.stringify(streams[0].results)).not.toContain("Hey");
   });
 });

@@ -2,7 +2,7 @@ import { executeSubscriptionEvent } from "graphql";
 import type { SignedInCaller } from "../../core/caller.ts";
 import { createContext } from "../../core/context.ts";
 import { isDatabaseUnreachable } from "../../core/database.ts";
-import { present } from "../../core/errors.ts";
+import { present, Refusal } from "../../core/errors.ts";
 import { mapInParallel } from "../../core/parallel.ts";
 import type { Services } from "../../core/services.ts";
 import { errorsOf, presentResult } from "../../graphql/live/operations.ts";
@@ -33,6 +33,11 @@ const PERSONAL: ReadonlySet<unknown> = new Set(["userId", "sessionId", "tokenId"
 
 const callerOf = ({ connection }: Follower): SignedInCaller => present(connection.verified).caller;
 
+function onlyRefusal(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  throw error;
+}
+
 /**
  * Executes once, as the first follower, and watches what the resolvers read of who that is. The result serves all who
  * are the same in those respects, and the others get executions of their own. So no field has to declare that it
@@ -56,9 +61,11 @@ async function renderAlike(batch: Batch, followers: Follower[]): Promise<Renderi
     return value ? [{ position: event.position, value }] : [];
   });
 
+  const refusal = selected.length > 0 ? await feed.admit?.(ctx, args).catch(onlyRefusal) : undefined;
+
   // Side by side, so that the events share their round trips.
   const payloads = await Promise.all(
-    selected.map(async ({ position, value }) => {
+    (refusal ? [] : selected).map(async ({ position, value }) => {
       const cursor = String(position);
       const rootValue = { [field]: { ...value, cursor } };
       const result = await executeSubscriptionEvent({ ...execution, rootValue, contextValue: ctx });
@@ -73,10 +80,12 @@ async function renderAlike(batch: Batch, followers: Follower[]): Promise<Renderi
     }),
   );
 
-  if (read.size === 0) return [{ followers, payloads: new Map(payloads) }];
+  if (read.size === 0 && !refusal) return [{ followers, payloads: new Map(payloads) }];
   const identity = (follower: Follower): string =>
     [...read].map((name) => Reflect.get(callerOf(follower), name)).join();
   const [same = [], ...others] = Map.groupBy(followers, identity).values();
+  if (refusal)
+    for (const { connection, running } of same) connection.fail(running, errorsOf(refusal, services.requestId));
   const rest = await mapInParallel(others, (group) => renderAlike(batch, group));
   return [{ followers: same, payloads: new Map(payloads) }, ...rest.flat()];
 }
