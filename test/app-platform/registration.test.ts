@@ -102,6 +102,28 @@ test("an app cannot install another by depending on it", async () => {
   expect(await held(needed)).toEqual([B]);
 });
 
+test("approving an update grants its dependencies only what the admin was shown", async () => {
+  const far = await approvedSigner(world.stack);
+  const ask = (...permissions) =>
+    far.marketplace.registerApp({ manifest: { name: far.name, version: "1", external: true, permissions } });
+  await ask(A);
+  const near = await world.apps.add({ external: true, dependencies: [far.name] });
+  const app = await installedApp({}, world.stack);
+  await app.marketplace.registerApp({ manifest: { ...app.manifest, dependencies: [near.name] } });
+  const seen = (await world.apps.read(app.name, ASKS)).pendingUpdate;
+  await ask(A, B);
+  expect((await approve(app.name, seen.id)).error?.message).toMatch(/Look at what it asks for/);
+
+  const shown = "pendingUpdate { id newDependencies dependencyPermissions { subject object } }";
+  const { id, ...asked } = (await world.apps.read(app.name, shown)).pendingUpdate;
+  expect(asked).toEqual({
+    newDependencies: [near.name, far.name],
+    dependencyPermissions: ["hook:a", "hook:b"].map((object) => ({ subject: `app:${far.name}`, object })),
+  });
+  await approve(app.name, id);
+  expect(await held(far)).toEqual([A, B]);
+});
+
 test("an admin can grant a part, and nothing that is not asked for", async () => {
   const { name } = await world.apps.add({ external: true, permissions: [A, B] });
   const grant = (field, ...permissions) =>

@@ -8,7 +8,8 @@ import { accepted } from "./outcome.ts";
 const ACCESS = /* GraphQL */ `query AppAccess($name: String!) {
   app(name: $name) {
     permissions { relation object description granted }
-    pendingUpdate { id version newDependencies newPermissions { relation object description } }
+    pendingUpdate { id version newDependencies newPermissions { relation object description }
+      dependencyPermissions { subject relation object description } }
   }
 }`;
 const SET = /* GraphQL */ `mutation SetAppPermissions($name: String!, $permissions: [AppPermissionInput!]!) {
@@ -48,13 +49,14 @@ export async function permissions(run: Invocation<{ grant?: string[]; revoke?: s
     );
   }
   const access = await readAccess(api, name);
-  const { version, newPermissions = [], newDependencies = [] } = access.pendingUpdate ?? {};
+  const { version, newPermissions = [], newDependencies = [], dependencyPermissions = [] } = access.pendingUpdate ?? {};
   run.out.table(
     ["PERMISSION", "STATE", "WHY"],
     [
       ...access.permissions.map((each) => [wordsOf(each), each.granted ? "granted" : "not granted", each.description]),
       ...newPermissions.map((each) => [wordsOf(each), `asked by ${version}`, each.description]),
       ...newDependencies.map((needed) => [`install ${needed}`, `asked by ${version}`, "A new dependency"]),
+      ...dependencyPermissions.map((each) => [wordsOf(each), `asked by ${each.subject}`, each.description]),
     ],
     `${name} asks for nothing.`,
   );
@@ -67,7 +69,11 @@ export async function approve(run: Invocation, name: string) {
   if (!update)
     throw new CliError(`No update of ${name} waits for approval. For a certificate, use "veranda apps trust".`);
   accepted((await api.request(APPROVE, { name, id: update.id })).result);
-  const news = [...update.newPermissions.map(wordsOf), ...update.newDependencies.map((needed) => `install ${needed}`)];
+  const news = [
+    ...update.newPermissions.map(wordsOf),
+    ...update.newDependencies.map((needed) => `install ${needed}`),
+    ...update.dependencyPermissions.map((each) => `${wordsOf(each)} for ${each.subject}`),
+  ];
   run.out.say(`Approved ${name} ${update.version}, with: ${news.join(", ")}.`);
   return update;
 }

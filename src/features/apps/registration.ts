@@ -13,7 +13,7 @@ import { refuseFields } from "./refusals.ts";
 import { withManifest } from "./setting-values.ts";
 import { catalogOf, readCatalog, save, untilCurrent } from "./store.ts";
 import { claimBundle } from "./ui/publishing.ts";
-import { judgeOffer } from "./updates.ts";
+import { broughtIn, judgeOffer, updateIdOf } from "./updates.ts";
 
 function newApp(manifest: AppManifest): Standing {
   const app = { id: crypto.randomUUID(), name: manifest.name, manifest, state: "REGISTERED" as const };
@@ -72,16 +72,16 @@ export function approveUpdate(ctx: Context, name: string, updateId?: string | nu
     const { app, current } = before;
     if (!app.pendingUpdate) throw new Refusal("UPDATE_NOT_FOUND", `No update of "${name}" waits for approval.`);
     const { id, manifest, deploymentId } = app.pendingUpdate;
-    if (updateId && updateId !== id) {
+    const read = new Map(await readCatalog(ctx, needsOf(manifest))).set(name, before);
+    if (updateId && updateId !== updateIdOf(id, broughtIn(read, manifest))) {
       throw new Refusal(
         "UPDATE_CHANGED",
-        "Another update has taken the place of that one. Look at what it asks for first.",
+        "Another update has taken the place of that one, or a dependency has changed. Look at what it asks for first.",
       );
     }
     const granted = withGrants(app.granted, newAsks(app.manifest, manifest));
     const approved = { ...before, app: { ...app, granted, pendingUpdate: null } };
     const after = await applied(ctx, approved, manifest, deploymentId === current?.id ? deploymentId : undefined);
-    const read = new Map(await readCatalog(ctx, needsOf(manifest))).set(name, before);
     return adopt(ctx, read, { after, type: "APP_UPDATE_APPROVED" });
   });
 }

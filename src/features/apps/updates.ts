@@ -1,8 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
-import type { AppManifest } from "../../contracts/app-manifest.ts";
+import { type AppManifest, needsOf } from "../../contracts/app-manifest.ts";
 import { Refusal } from "../../core/errors.ts";
-import { newAsks, newNeeds } from "./access/permissions.ts";
+import { sha256 } from "../../core/tokens.ts";
+import { asksOf, newAsks, newNeeds } from "./access/permissions.ts";
+import { inDependencyOrder } from "./dependencies.ts";
 import type { Standing } from "./lifecycle.ts";
+import type { Catalog } from "./store.ts";
+import type { App } from "./tables.ts";
 
 /** A manifest, and where it comes from. */
 export interface Offer {
@@ -48,4 +52,16 @@ export function judgeOffer({ app, current }: Standing, offer: Offer): Verdict {
   const isSettled =
     pending && (isDeepStrictEqual(pending.manifest, manifest) || (offer.deploymentId && !pending.deploymentId));
   return isSettled ? { action: "none" } : { action: "hold", manifest };
+}
+
+/** The apps that an update to this manifest would install, however indirectly it needs them. */
+export function broughtIn(catalog: Catalog, manifest: AppManifest): App[] {
+  const needed = inDependencyOrder(catalog, needsOf(manifest)).order.map(({ app }) => app);
+  return needed.filter(({ state }) => state !== "INSTALLED");
+}
+
+/** An app that is not installed may ask for more at any time, so the id that an admin approves covers that too. */
+export function updateIdOf(offerId: string, brought: App[]): string {
+  if (brought.length === 0) return offerId;
+  return sha256(JSON.stringify([offerId, brought.map(({ name, manifest }) => [name, asksOf(manifest)])]));
 }

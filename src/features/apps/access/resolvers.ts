@@ -1,3 +1,4 @@
+import { needsOf } from "../../../contracts/app-manifest.ts";
 import { includesPermission } from "../../../contracts/app-permissions.ts";
 import type { Resolvers } from "../../../core/resolver-types.generated.ts";
 import { toInstall } from "../catalog.ts";
@@ -5,7 +6,9 @@ import { rowOf } from "../reading.ts";
 import { appResult, result } from "../refusals.ts";
 import { approveUpdate, rejectUpdate, setPermissions } from "../registration.ts";
 import { shownManifest } from "../setting-values.ts";
+import { readCatalog } from "../store.ts";
 import type { App } from "../tables.ts";
+import { broughtIn, updateIdOf } from "../updates.ts";
 import { type Ask, asksOf, heldBy, newAsks, newNeeds } from "./permissions.ts";
 import { listWorkspaceGrants, setWorkspaceGrant } from "./workspace-grants.ts";
 
@@ -36,12 +39,14 @@ export const resolvers: Resolvers = {
       const app = await rowOf(ctx, snapshot);
       if (!app.pendingUpdate) return null;
       const { id, manifest } = app.pendingUpdate;
+      const brought = broughtIn(await readCatalog(ctx, needsOf(manifest)), manifest);
       return {
-        id,
+        id: updateIdOf(id, brought),
         version: manifest.version,
         manifest: shownManifest(manifest),
         newPermissions: tuplesOf(app, newAsks(app.manifest, manifest)),
-        newDependencies: newNeeds(app.manifest, manifest),
+        newDependencies: [...new Set([...newNeeds(app.manifest, manifest), ...brought.map(({ name }) => name)])],
+        dependencyPermissions: brought.flatMap((each) => tuplesOf(each, asksOf(each.manifest))),
       };
     },
   },

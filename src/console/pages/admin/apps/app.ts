@@ -7,7 +7,8 @@ const APP = /* GraphQL */ `query AdminApp($name: String!) {
   apps(filter: { appNames: [$name] }) { edges { node {
     id name version description state manifest dependencies
     permissions { relation object description granted }
-    pendingUpdate { id version newDependencies newPermissions { relation object description } }
+    pendingUpdate { id version newDependencies newPermissions { relation object description }
+      dependencyPermissions { subject relation object description } }
     deployment { id number version state node digest message restarts startedAt }
     settings { values missing definitions { key type label description default required sensitive validation uiHints } }
   } } }

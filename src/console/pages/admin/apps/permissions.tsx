@@ -101,8 +101,14 @@ export function PendingUpdate({ app: { name, pendingUpdate: update }, reload }: 
     >
       {update.newPermissions.length > 0 && <Asks asks={update.newPermissions} />}
       {update.newDependencies.length > 0 && (
-        <p>It needs {update.newDependencies.join(", ")}, which will be installed with all that they ask for.</p>
+        <p>It needs {update.newDependencies.join(", ")}, which will be installed.</p>
       )}
+      {[...Map.groupBy(update.dependencyPermissions, ({ subject }) => subject)].map(([subject, asks]) => (
+        <div key={subject}>
+          <p>{subject.replace("app:", "")} will be allowed to:</p>
+          <Asks asks={asks} />
+        </div>
+      ))}
     </Section>
   );
 }
