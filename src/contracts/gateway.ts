@@ -61,8 +61,12 @@ export interface Gateway {
   finishSignIn(webappId: string, token: string, nonce: string): Promise<SignInResult>;
   /** Null for someone who may not see the site. */
   guestToken(siteName: string, cookie: string): Promise<GuestToken | null>;
-  /** Null unless the cookie's holder may call that app from this app's host. */
-  proxyTicket(siteName: string, cookie: string, appName: string): Promise<ProxyTicket | null>;
+  /**
+   * Null unless the cookie's holder may call that app from this app's host.
+   *
+   * @param sent The requests made on earlier tickets since the last call, which count towards the holder's limit.
+   */
+  proxyTicket(siteName: string, cookie: string, appName: string, sent: number): Promise<ProxyTicket | null>;
   /** A webapp's GraphQL endpoint, the proxy on an app's host, and the storage host. */
   fetch(request: Request): Promise<Response>;
 }

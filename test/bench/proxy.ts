@@ -26,6 +26,7 @@ export async function proxy() {
       // Miniflare puts two Workers of its own before one that has assets, in place of Cloudflare's network.
       alterApi: (api) => ({ ...api, assets: undefined }),
       directSockets: true,
+      VERANDA_WEBAPP_REQUESTS_PER_MINUTE: 10_000_000,
       extraWorkers: ({ api }) => [directWorker("bare", BARE, api)],
     },
   );

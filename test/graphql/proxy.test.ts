@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { getIntrospectionQuery } from "graphql";
 import { beforeAll, expect, test } from "vitest";
+import { outcomeOf, startUpstream } from "../app-platform/proxy-support.ts";
+import { appWithUi } from "../app-platform/ui-support.ts";
 import {
   type Client,
   consoleUrl,
@@ -115,7 +117,7 @@ test("a batch of queries is refused", async () => {
   expect(response.status).toBe(400);
 });
 
-test("the request rate is limited for each viewer and webapp", async ({ onTestFinished }) => {
+test("the request rate is limited for each viewer and webapp or app", async ({ onTestFinished }) => {
   const stack = await startOwnStack({ VERANDA_WEBAPP_REQUESTS_PER_MINUTE: 5 });
   onTestFinished(stack.stop);
   const own = await stack.createWorkspace();
@@ -130,6 +132,16 @@ test("the request rate is limited for each viewer and webapp", async ({ onTestFi
   expect(Number(headers.get("retry-after"))).toBeGreaterThan(0);
   expect((await (await stack.openWebapp(own.editor, first)).raw("{ __typename }")).status).toBe(200);
   expect((await (await stack.openWebapp(own.viewer, second)).raw("{ __typename }")).status).toBe(200);
+
+  // On an app's host, the edge tells of what it sent by itself.
+  const upstream = await startUpstream();
+  onTestFinished(upstream.close);
+  const app = await appWithUi(undefined, { api: { upstream: upstream.url, routes: ["GET /notes"] } }, stack);
+  const [busy, calm] = await Promise.all([app.workspace.viewer, app.workspace.editor].map(app.visit));
+  const call = (visitor) => outcomeOf(visitor.fetch(`/api/apps/${app.name}/notes`));
+  for (let sent = 0; sent < 5; sent++) expect(await call(busy)).toBe("200");
+  await stack.eventually(async () => expect(await call(busy)).toBe("429 RATE_LIMITED"));
+  expect(await call(calm)).toBe("200");
 
   // What other isolates counted reaches this one through Postgres.
   await stack.eventually(async () => {

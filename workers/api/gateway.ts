@@ -42,9 +42,9 @@ export class EdgeGateway extends WorkerEntrypoint<Env> implements Gateway {
     return this.#call((services) => guestToken(services, siteName, cookie));
   }
 
-  proxyTicket(siteName: string, cookie: string, appName: string): Promise<ProxyTicket | null> {
+  proxyTicket(siteName: string, cookie: string, appName: string, sent: number): Promise<ProxyTicket | null> {
     const appId = appIdOf(siteName);
-    return this.#call(async (services) => (appId ? proxyTicket(services, appId, cookie, appName) : null));
+    return this.#call(async (services) => (appId ? proxyTicket(services, appId, cookie, appName, sent) : null));
   }
 
   override async fetch(request: Request): Promise<Response> {

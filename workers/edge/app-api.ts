@@ -1,4 +1,5 @@
 import { parse } from "hono/utils/cookie";
+import { LRUCache } from "lru-cache";
 import { RouteTable } from "../../src/contracts/app-routes.ts";
 import { WEBAPP_COOKIE } from "../../src/contracts/gateway.ts";
 import { IngressSigner } from "../../src/contracts/ingress.ts";
@@ -14,8 +15,13 @@ import { send } from "../../src/contracts/proxying/send.ts";
 import { bodyKind, isFromOwnPage, readAddress } from "../../src/contracts/proxying/ticket.ts";
 import type { Visit } from "./env.ts";
 
-async function askTicket({ env, siteName }: Visit, cookie: string, appName: string) {
-  const ticket = await env.API.proxyTicket(siteName, cookie, appName);
+/** By a ticket's key, the requests that the API has yet to hear of. It keeps the rate limit. */
+const unreported = new LRUCache<string, number>({ max: 2000 });
+
+async function askTicket({ env, siteName }: Visit, key: string, cookie: string, appName: string) {
+  const sent = unreported.get(key) ?? 0;
+  unreported.delete(key);
+  const ticket = await env.API.proxyTicket(siteName, cookie, appName, sent);
   if (!ticket) return undefined;
   const { routes, forwarded, grant } = ticket;
   const signer = grant && new IngressSigner(grant);
@@ -41,8 +47,9 @@ export async function serveAppApi(visit: Visit): Promise<Response> {
 
   const { appName } = address;
   const renewals = { defer: (work: Promise<unknown>) => execution.waitUntil(work) };
-  const ask = () => askTicket(visit, cookie, appName).catch(() => undefined);
-  const ticket = await tickets.get(renewals, `${siteName} ${appName} ${cookie}`, ask);
+  const key = `${siteName} ${appName} ${cookie}`;
+  const ask = () => askTicket(visit, key, cookie, appName).catch(() => undefined);
+  const ticket = await tickets.get(renewals, key, ask);
   const match = ticket?.routes.match(method, address.path);
   if (!ticket || !match || "problem" in match) return env.API.fetch(request);
   const required = match.permissions;
@@ -50,6 +57,7 @@ export async function serveAppApi(visit: Visit): Promise<Response> {
     required.length > 0 ? required.every((name) => ticket.permissions.includes(name)) : ticket.opensPlainRoutes;
   if (!isCovered) return env.API.fetch(request);
 
+  unreported.set(key, (unreported.get(key) ?? 0) + 1);
   const { base, signer, forwarded, identity, seconds } = ticket;
   const body = kind === "held" ? await request.arrayBuffer() : null;
   const requestId = crypto.randomUUID();

@@ -37,3 +37,10 @@ test("a slow answer brings back no right that a later one withdrew", async () =>
   await slow;
   expect(await recent.get(services, "key", async () => "asked again")).toBe("asked again");
 });
+
+test("a long key, which a stranger's header can make, is not kept", async () => {
+  const recent = new Recent(1);
+  await recent.get(services, "key", async () => "kept");
+  expect(await recent.get(services, "x".repeat(30_000), async () => "passing")).toBe("passing");
+  expect(recent.get(services, "key", async () => "anew")).toBe("kept");
+});

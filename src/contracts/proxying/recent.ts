@@ -3,6 +3,8 @@ import { LIFETIMES } from "../limits.ts";
 
 const EXPIRE_MS = LIFETIMES.proxyRights * 1000;
 const POLL_MS = 5;
+/** Keys hold what a request claims. No real credential is this long, and 2,000 long headers would fill an isolate. */
+const KEY_LENGTH = 1000;
 
 interface Entry<Value> {
   value?: Value | undefined;
@@ -28,6 +30,7 @@ export class Recent<Value> {
     key: string,
     ask: () => Promise<Value>,
   ): Value | Promise<Value> {
+    if (key.length > KEY_LENGTH) return ask();
     const now = Date.now();
     const { value, askedAt, askingSince = 0 } = this.#entries.memo(key);
     const isAsking = now - askingSince < EXPIRE_MS;
@@ -40,6 +43,7 @@ export class Recent<Value> {
 
   /** Asks now, whatever is remembered. */
   async refresh(key: string, ask: () => Promise<Value>): Promise<Value> {
+    if (key.length > KEY_LENGTH) return ask();
     const askedAt = Date.now();
     const entry = this.#entries.memo(key);
     entry.askingSince = askedAt;

@@ -5,6 +5,7 @@ import { Recent } from "../../../contracts/proxying/recent.ts";
 import { isFromOwnPage, type ProxyTicket } from "../../../contracts/proxying/ticket.ts";
 import { Refusal } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
+import { addRequests, takeRequest } from "../../webapps/request-rate.ts";
 import { forbidden } from "../access/authority.ts";
 import { unauthenticated } from "../identity/signatures.ts";
 import { ticketFor } from "../proxy/admission.ts";
@@ -12,6 +13,8 @@ import { forward, refusalResponse } from "../proxy/forward.ts";
 import { findVisitor, type Visitor } from "./site.ts";
 
 const visitors = new Recent<Visitor | undefined>(2000);
+
+const rateKey = (appId: string, { userId }: Visitor): string => `app:${appId}:${userId}`;
 
 function forwardFor(services: Services, visitor: Visitor | undefined, request: Request): Response | Promise<Response> {
   const refuse = (refusal: Refusal) => refusalResponse(refusal, services.requestId);
@@ -43,7 +46,9 @@ export async function answerAppHost(
     const key = appId + cookie;
     const ask = () => findVisitor(services, appId, cookie);
     const known = visitors.get(services, key, ask);
-    const response = await forwardFor(services, await known, request);
+    const visitor = await known;
+    if (visitor) takeRequest(services, rateKey(appId, visitor), "An app's page");
+    const response = await forwardFor(services, visitor, request);
     const isRefused = response.status === 403 && response.headers.has(PROXY_ERROR_HEADER);
     if (!isRefused || known instanceof Promise || request.bodyUsed) return response;
     // The right may have been given a moment ago.
@@ -59,9 +64,10 @@ export async function proxyTicket(
   appId: string,
   cookie: string,
   appName: string,
+  sent: number,
 ): Promise<ProxyTicket | null> {
   const visitor = await findVisitor(services, appId, cookie);
-  if (!visitor?.isMember) return null;
+  if (!visitor?.isMember || !addRequests(services, rateKey(appId, visitor), sent)) return null;
   const { userId, workspaces, appName: hostApp } = visitor;
   return ticketFor(services, { kind: "person", userId, workspaces, hostApp }, appName).catch((error) => {
     if (error instanceof Refusal) return null;
