@@ -62,7 +62,9 @@ export async function init({ shell, out, flags }: Invocation, folder: string) {
   out.say(`Started the app "${name}" in ${home}. Keep its key, ${folders.KEY_FILE}, secret: git ignores it. Next:`);
   out.say(`  ${folders.changeTo(shell.cwd, home)}npm install && npm start`);
   out.say("While that waits, as an admin:");
+  out.say("  veranda login");
   out.say(`  veranda apps trust ${name} ${fingerprint}`);
+  out.say('Once the app logs "Registered":');
   out.say(`  veranda apps install ${name}`);
   out.say(`  veranda apps open ${name} WORKSPACE`);
   out.say(`It is then at /apps/${name} in the console. Unless that is the local stack's, set APPSERVER_HTTP_URL.`);
