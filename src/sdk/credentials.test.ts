@@ -10,6 +10,7 @@ const saved = (content: string | Uint8Array) => join(temporaryFolder({ "a.pem": 
 
 test.each([
   ["CRLF and a BOM", (text) => `\ufeff${text.replaceAll("\n", "\r\n")}`],
+  ["CR", (text) => text.replaceAll("\n", "\r")],
   ["UTF-16", (text) => Buffer.from(`\ufeff${text}`, "utf16le")],
 ])("a key pair saved with %s loads", async (_, encode) => {
   expect(`${await loadCertificate(saved(encode(certificate)))}`).toBe(certificate);

@@ -1,6 +1,7 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
+import { byteOrderMark } from "../contracts/routing/encodings.ts";
 import { invalidSetup } from "./environment.ts";
 import { messageOf } from "./errors.ts";
 
@@ -18,8 +19,7 @@ export const KEY_FILE = "config/key.pem";
 
 /** PowerShell and Notepad save text as UTF-16, or with a mark before it. */
 function decoded(bytes: Uint8Array): string {
-  const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
-  return new TextDecoder(encoding).decode(bytes);
+  return new TextDecoder(byteOrderMark(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
 }
 
 async function read(source: Pem, what: string): Promise<{ pem: string; where: string }> {

@@ -10,9 +10,6 @@ import { INTRODUCTION_HEADER, type Introduction } from "./line.ts";
 
 const KINDS = new Map(Object.entries(STREAM_PATHS).map(([kind, path]) => [path as string, kind as StreamKind]));
 
-export const isUpgrade = ({ method, headers }: Request): boolean =>
-  method === "GET" && headers.get("upgrade")?.toLowerCase() === "websocket";
-
 export function refuseUpgrade(refusal: Refusal, requestId: string): Response {
   const error = connectErrorOf(refusal, requestId);
   const headers = { "cache-control": "no-store", "x-request-id": requestId };
