@@ -11,8 +11,10 @@ export interface Load {
   body?: string;
 }
 
-const ROUNDS = 5;
-const SECONDS = 3;
+/** Many short rounds, since a shared machine's speed drifts within seconds. */
+const ROUNDS = 15;
+const SECONDS = 1;
+const WARM_UP_SECONDS = 3;
 
 async function requestsPerSecond({ url, headers = {}, body }: Load, seconds: number) {
   const folder = await mkdtemp(join(tmpdir(), "veranda-wrk-"));
@@ -39,7 +41,7 @@ export const median = (values: number[]) => values.toSorted((a, b) => a - b)[val
 /** Runs the loads in turn, round after round, so that a slow spell of the machine hits them all. */
 export async function race<Name extends string>(loads: Record<Name, Load>) {
   const names = Object.keys(loads) as Name[];
-  for (const name of names) await requestsPerSecond(loads[name], SECONDS);
+  for (const name of names) await requestsPerSecond(loads[name], WARM_UP_SECONDS);
   const rounds: Record<Name, number>[] = [];
   while (rounds.length < ROUNDS) {
     const round = {} as Record<Name, number>;

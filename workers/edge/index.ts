@@ -11,6 +11,7 @@ import { lookUpSite, lookUpSiteAfresh } from "./lookups.ts";
 import { METHOD_NOT_ALLOWED, NOT_A_ROUTE, showNotice, UNAVAILABLE, UNPUBLISHED } from "./notices.ts";
 import { serveSite } from "./serve.ts";
 import { finishSignIn, isNavigation, turnAway } from "./sign-in.ts";
+import { type Soon, when } from "./soon.ts";
 
 let hosts: Hosts | undefined;
 
@@ -26,34 +27,37 @@ function expectsChange(visit: Visit, site: Site): boolean {
   return isReload || siteKind(siteName) === "preview";
 }
 
-async function answer(visit: Visit, isAfresh = false): Promise<Response> {
-  const { request, url } = visit;
-  const isRead = request.method === "GET" || request.method === "HEAD";
-  const script = isRead && serveScript(request, url.pathname);
-  if (script) return script;
-  const site = await (isAfresh ? lookUpSiteAfresh(visit) : lookUpSite(visit));
-  if (!site) {
-    const { consoleOrigin } = visit.hosts;
-    return showNotice(visit, isAppSite(visit.siteName) ? appNotOpen(consoleOrigin, 404) : noSuchWebapp(consoleOrigin));
-  }
-  if (!isRead) return showNotice(visit, site.app ? NOT_A_ROUTE : METHOD_NOT_ALLOWED, { allow: "GET, HEAD" });
-  if (url.pathname === SIGN_IN_PATH) return finishSignIn(visit, site);
-  if (!site.isPublic) {
-    const refusal = await turnAway(visit, site);
-    if (refusal) return refusal;
-    // Only members get here, so strangers cannot use this to reach the database.
-    if (!isAfresh && expectsChange(visit, site)) return answer(visit, true);
-  }
+const isRead = ({ request: { method } }: Visit): boolean => method === "GET" || method === "HEAD";
+
+function serve(visit: Visit, site: Site): Soon<Response> {
   if (site.app) return serveApp(visit, site, site.app);
   if (site.embed) return serveEmbed(visit, site, site.embed);
   return site.shards.length > 0 ? serveSite(visit, site) : showNotice(visit, UNPUBLISHED);
 }
 
-function route(visit: Visit): Promise<Response> {
+function answerFor(visit: Visit, site: Site | null, isAfresh: boolean): Soon<Response> {
+  if (!site) {
+    const { consoleOrigin } = visit.hosts;
+    return showNotice(visit, isAppSite(visit.siteName) ? appNotOpen(consoleOrigin, 404) : noSuchWebapp(consoleOrigin));
+  }
+  if (!isRead(visit)) return showNotice(visit, site.app ? NOT_A_ROUTE : METHOD_NOT_ALLOWED, { allow: "GET, HEAD" });
+  if (visit.url.pathname === SIGN_IN_PATH) return finishSignIn(visit, site);
+  if (site.isPublic) return serve(visit, site);
+  return when(turnAway(visit, site), (refusal) => {
+    if (refusal) return refusal;
+    if (isAfresh || !expectsChange(visit, site)) return serve(visit, site);
+    // Only members get here, so strangers cannot use this to reach the database.
+    return lookUpSiteAfresh(visit).then((latest) => answerFor(visit, latest, true));
+  });
+}
+
+function route(visit: Visit): Soon<Response> {
   const { siteName, url, env, request } = visit;
   const path = url.pathname;
   if (siteName === STORAGE_SUBDOMAIN || path === "/graphql/" || path === "/graphql") return env.API.fetch(request);
-  return path.startsWith(PROXY_PREFIX) && isAppSite(siteName) ? serveAppApi(visit) : answer(visit);
+  if (path.startsWith(PROXY_PREFIX) && isAppSite(siteName)) return serveAppApi(visit);
+  const script = serveScript(request, path);
+  return script && isRead(visit) ? script : when(lookUpSite(visit), (site) => answerFor(visit, site, false));
 }
 
 export default {
@@ -65,7 +69,8 @@ export default {
     const siteName = hosts.siteNameOf(url.hostname);
     if (!siteName) return showNotice({ hosts }, noSuchWebapp(hosts.consoleOrigin));
     try {
-      return await route({ request, url, siteName, hosts, env, execution });
+      const answer = route({ request, url, siteName, hosts, env, execution });
+      return answer instanceof Response ? answer : await answer;
     } catch (error) {
       const time = new Date().toISOString();
       console.error(

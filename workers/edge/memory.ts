@@ -4,7 +4,8 @@ import { LIMITS } from "../../src/contracts/limits.ts";
 export const MEMORY = {
   files: LIMITS.edgeMemoryBytes * 0.4,
   shards: LIMITS.edgeMemoryBytes * 0.44,
-  rules: LIMITS.edgeMemoryBytes * 0.1,
+  rules: LIMITS.edgeMemoryBytes * 0.09,
+  addresses: LIMITS.edgeMemoryBytes * 0.01,
   sites: LIMITS.edgeMemoryBytes * 0.04,
   viewers: LIMITS.edgeMemoryBytes * 0.02,
 };

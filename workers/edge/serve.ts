@@ -7,12 +7,21 @@ import { resolveRequest } from "../../src/contracts/routing/resolve.ts";
 import { type Asset, assetFor, siteHeaders } from "./assets.ts";
 import { findFile, openBlob } from "./blobs.ts";
 import type { Bytes, Visit } from "./env.ts";
+import { recall, remember } from "./known-addresses.ts";
 import { BAD_PATH, noSuchAsset, noSuchFile, PATH_TOO_LONG, showNotice } from "./notices.ts";
 import { findInOtherVersions } from "./other-versions.ts";
 import { rulesOf } from "./site-rules.ts";
+import { type Soon, when } from "./soon.ts";
 
 /** Answers a GET or HEAD from someone who may see the site. */
-export async function serveSite(visit: Visit, site: Site): Promise<Response> {
+export function serveSite(visit: Visit, site: Site): Soon<Response> {
+  const known = recall(site, visit.request.url);
+  if (!known) return resolveAndServe(visit, site);
+  const { file, headers } = known;
+  return when(assetFor(visit, site, file), (asset) => deliver(visit, site, file, asset, headers ?? asset.headers));
+}
+
+async function resolveAndServe(visit: Visit, site: Site): Promise<Response> {
   const { url, request } = visit;
   const rules = await rulesOf(visit, site);
   const resolution = await resolveRequest(url, (name) => request.headers.get(name), {
@@ -28,6 +37,8 @@ export async function serveSite(visit: Visit, site: Site): Promise<Response> {
       const isPreview = !site.isPublic && siteKind(visit.siteName) === "preview";
       const serving = { isPublic: site.isPublic, isPreview, isStandIn, scriptHash: asset.scriptHash };
       const headers = applyHeaders(asset.headers, rules, url, serving);
+      // Only a stand-in depends on more of a request than its address.
+      if (!isStandIn) remember(site, request.url, { file, headers: headers === asset.headers ? undefined : headers });
       return status === 200
         ? deliver(visit, site, file, asset, headers)
         : deliverError(visit, site, file, asset, headers, status);

@@ -1,12 +1,13 @@
 import { parse, serialize } from "hono/utils/cookie";
 import { sha256 } from "hono/utils/crypto";
-import { handOffPath, type Site, WEBAPP_COOKIE } from "../../src/contracts/gateway.ts";
+import { handOffPath, type Site, type ViewerStanding, WEBAPP_COOKIE } from "../../src/contracts/gateway.ts";
 import { LIFETIMES } from "../../src/contracts/limits.ts";
 import { appNotOpen, notAMember } from "../../src/contracts/notice-page.ts";
 import type { Visit } from "./env.ts";
 import { frameSignIn } from "./frame-sign-in.ts";
 import { lookUpViewer } from "./lookups.ts";
 import { NO_COOKIES, SIGNED_OUT, showNotice } from "./notices.ts";
+import { type Soon, when } from "./soon.ts";
 
 /** Binds a hand-off to the browser that began it, so that nobody can be signed in by a link from someone else. */
 const NONCE_COOKIE = "__Host-veranda_hand_off";
@@ -46,10 +47,13 @@ export function isNavigation({ headers }: Request): boolean {
 }
 
 /** The answer for someone who may not see this private site. Undefined for a member. */
-export async function turnAway(visit: Visit, site: Site): Promise<Response | undefined> {
+export function turnAway(visit: Visit, site: Site): Soon<Response | undefined> {
   const session = readCookie(visit, WEBAPP_COOKIE);
-  const standing = session ? await lookUpViewer(visit, site, session) : "signed-out";
-  if (standing === "member") return undefined;
+  const lookUp = session ? lookUpViewer(visit, site, session) : "signed-out";
+  return when(lookUp, (standing) => (standing === "member" ? undefined : refuse(visit, site, standing)));
+}
+
+async function refuse(visit: Visit, site: Site, standing: ViewerStanding): Promise<Response> {
   const { hosts, url, siteName, request } = visit;
   if (standing === "outsider") {
     return showNotice(visit, site.app ? appNotOpen(hosts.consoleOrigin, 403) : notAMember(hosts.consoleOrigin));
