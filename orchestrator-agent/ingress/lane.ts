@@ -1,4 +1,4 @@
-import { Agent } from "node:http";
+import { Pool } from "undici";
 import type { IngressRefusal } from "../../src/contracts/ingress.ts";
 import { LIFETIMES, LIMITS } from "../../src/contracts/limits.ts";
 import type { App, Instance } from "../apps/model.ts";
@@ -7,6 +7,8 @@ import { pause } from "../waiting.ts";
 
 /** Shorter than any common server keeps an idle connection, so that none closes one as a request goes out on it. */
 const IDLE_MS = 1000;
+/** The deadline is the platform's to keep. */
+const CONNECTIONS = { keepAliveTimeout: IDLE_MS, keepAliveMaxTimeout: IDLE_MS, headersTimeout: 0, bodyTimeout: 0 };
 /** For how long the platform may still send requests to a node that an app has left. */
 const LINGER_MS = 2 * LIFETIMES.proxyRights * 1000;
 /** New requests wait while a container with no successor drains, and must have time left for the next one's start. */
@@ -18,7 +20,7 @@ const PREFERENCE = ["serving", "joining", "leaving", "draining"];
 export interface Backend {
   address: string;
   port: number;
-  agent: Agent;
+  pool: Pool;
   /** Requests under way, other than event streams, which never end. */
   inFlight: number;
   usedAt: number;
@@ -41,16 +43,16 @@ export class Lane {
   update(app: Pick<App, "deployment" | "previous"> | undefined, instances: Seen[]): void {
     this.#isWanted = !!app;
     const running = instances.filter(({ status }) => status === "running");
-    for (const [id, { address, agent }] of this.#backends) {
+    for (const [id, { address, pool }] of this.#backends) {
       if (running.some((instance) => instance.id === id && instance.address === address)) continue;
-      agent.destroy();
+      void pool.destroy();
       this.#backends.delete(id);
     }
     for (const { id, deploymentId, role, address } of running) {
       const port = [app?.deployment, app?.previous].find((each) => each?.id === deploymentId)?.port;
       if (!port || !address || !isPublic(role) || this.#backends.has(id)) continue;
-      const agent = new Agent({ keepAlive: true, timeout: IDLE_MS });
-      this.#backends.set(id, { address, port, agent, inFlight: 0, usedAt: Number.NEGATIVE_INFINITY, isOpen: true });
+      const pool = new Pool(`http://${address}:${port}`, CONNECTIONS);
+      this.#backends.set(id, { address, port, pool, inFlight: 0, usedAt: Number.NEGATIVE_INFINITY, isOpen: true });
     }
     this.#preferred = PREFERENCE.flatMap((role) =>
       running.flatMap((instance) => (instance.role === role ? (this.#backends.get(instance.id) ?? []) : [])),
@@ -85,6 +87,6 @@ export class Lane {
     const endsAt = performance.now() + (isBlocking ? Math.min(mostMs, LONGEST_BLOCKING_DRAIN_MS) : mostMs);
     while (backend.inFlight > 0 && performance.now() < endsAt && !signal.aborted) await pause(POLL_MS, signal);
     signal.throwIfAborted();
-    backend.agent.destroy();
+    void backend.pool.destroy();
   }
 }
