@@ -3,6 +3,9 @@ import { BaseSequencer, type TestSpecification } from "vitest/node";
 /** Vitest knows durations only from an earlier run, and otherwise goes by size. These files are small but slow. */
 const SLOW = [
   "live/faults/streams",
+  "app-platform/streams",
+  "console/workloads",
+  "app-platform/shell",
   "local-stack/recovery",
   "runs/processes",
   "local-stack/start",
@@ -11,6 +14,7 @@ const SLOW = [
   "runs/npm-start",
   "sdk/from-source",
   "local-stack/dev",
+  "sdk/from-source",
   "live/faults/idle",
 ];
 
