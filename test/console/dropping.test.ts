@@ -150,3 +150,16 @@ test("a folder with no index.html is refused, and a template opens in the editor
   );
   expect(webapps.items[0].allowedOperations.toSorted()).toEqual(template.scopes.toSorted());
 });
+
+test.each([false, true])("the preview follows publishes in quick succession, with isPublic %s", async (isPublic) => {
+  const workspace = await createWorkspace();
+  const webapp = await publish(workspace, { "index.html": "<h1>Start</h1>" }, { isPublic });
+  const page = await open(workspace.editor, `/workspaces/${workspace.slug}/webapps/${webapp.slug}`);
+  await preview(page).getByText("Start").waitFor();
+  for (const text of ["First", "Second"]) {
+    await drop(page, ".drop-zone", zipFile("site.zip", { "index.html": `<h1>${text}</h1>` }));
+    await expectText(page, "dialog", "1 file");
+    await confirmDialog(page, "Publish");
+    await preview(page).getByText(text).waitFor();
+  }
+});

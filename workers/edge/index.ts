@@ -17,14 +17,14 @@ let hosts: Hosts | undefined;
 
 /**
  * Whether a change may have come sooner than the remembered site expires: a page reloads on `webappPublished`, and a
- * preview just after each save. The console opens an app as soon as it hears of a new version.
+ * preview just after each save. The console frames a webapp or an app as soon as it has a new version.
  */
 function expectsChange(visit: Visit, site: Site): boolean {
   if (site.app) return isStartOfApp(visit, site.app);
   const { request, siteName } = visit;
   const caching = request.headers.get("cache-control");
   const isReload = caching !== null && /\b(no-cache|max-age=0)\b/i.test(caching) && isNavigation(request);
-  return isReload || siteKind(siteName) === "preview";
+  return isReload || request.headers.get("sec-fetch-dest") === "iframe" || siteKind(siteName) === "preview";
 }
 
 const isRead = ({ request: { method } }: Visit): boolean => method === "GET" || method === "HEAD";

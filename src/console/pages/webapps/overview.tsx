@@ -98,7 +98,12 @@ export function OverviewTab({ webapp, reload }: TabProps) {
             </p>
           </Empty>
         ) : (
-          <Preview src={webapp.previewUrl} revision={[webapp.version?.id, ...webapp.allowedOperations].join()} />
+          <Preview
+            src={webapp.previewUrl}
+            // A public host may go on serving the version before for a few seconds.
+            shown={webapp.isPublic ? webapp.version?.previewUrl : undefined}
+            revision={[webapp.version?.id, ...webapp.allowedOperations].join()}
+          />
         )}
         <div class="stack">
           {takesFiles && (

@@ -4,8 +4,8 @@ import { Button, LinkButton } from "../../components/button.tsx";
 import { CopyButton } from "../../components/copy.tsx";
 import { WebappFrame } from "../../components/webapp-frame.tsx";
 
-/** A frame with a small browser's bar. */
-export function Preview({ src, revision }: { src: string; revision?: string | number }) {
+/** A frame with a small browser's bar. The bar is about `src`, even if the frame shows the same files from `shown`. */
+export function Preview({ src, shown = src, revision }: { src: string; shown?: string; revision?: string | number }) {
   const [reloads, setReloads] = useState(0);
   const [isNarrow, setNarrow] = useState(false);
   return (
@@ -30,7 +30,7 @@ export function Preview({ src, revision }: { src: string; revision?: string | nu
         />
         <LinkButton kind="quiet" isSmall icon={ExternalLink} label="Open in a new tab" href={src} inNewTab />
       </div>
-      <WebappFrame src={src} title="Preview" revision={`${revision} ${reloads}`} />
+      <WebappFrame src={shown} title="Preview" revision={`${revision} ${reloads}`} />
     </div>
   );
 }

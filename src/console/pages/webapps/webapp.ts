@@ -12,7 +12,7 @@ const WEBAPP = /* GraphQL */ `query WebappPage($workspace: String!, $slug: Strin
       ... on IframeSource { url }
       ... on SupersetSource { dashboardId instance { id name } }
     }
-    version { id message date authorName fileCount size }
+    version { id previewUrl message date authorName fileCount size }
     drafts { id revision message date authorName authorEmail isOutdated baseVersionId previewUrl }
   }
 }`;
