@@ -18,6 +18,7 @@ import { answerGraphql } from "../../src/graphql/http.ts";
 import { answerMcp } from "../../src/mcp/endpoint.ts";
 import { agentApi } from "./agent-api.ts";
 import { consolePages } from "./console-pages.ts";
+import { operatorApi } from "./operator-api.ts";
 import { runStorage } from "./storage-host.ts";
 
 /** The console's host. */
@@ -53,5 +54,6 @@ app.get("/manifests/:file{.+\\.json}", (c) => answerManifest(c.var.services, c.r
 
 app.route("/", webappRoutes);
 app.route("/", agentApi);
+app.route("/", operatorApi);
 app.route("/", runStorage);
 app.route("/", consolePages);

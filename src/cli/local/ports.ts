@@ -26,9 +26,9 @@ export async function availablePort(port = 0): Promise<number> {
 }
 
 /** A port that stays the same from start to start where it can, for apps that run on meanwhile. */
-export async function keptPort(file: string): Promise<number> {
+export async function keptPort(file: string, wanted?: number): Promise<number> {
   const before = Number(await readIfPresent(file)) || 0;
-  const port = await availablePort(before).catch(() => availablePort());
+  const port = await (wanted ? availablePort(wanted) : availablePort(before).catch(() => availablePort()));
   if (port !== before) await writeFile(file, String(port));
   return port;
 }

@@ -1,12 +1,12 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { chown, rename, rm } from "node:fs/promises";
+import { chown, readFile, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CliError, errorMessage } from "../errors.ts";
-import { availablePort, keptPort, LOOPBACK } from "./ports.ts";
+import { keptPort, LOOPBACK } from "./ports.ts";
 import { type PostgresAccount, postgresAccount } from "./postgres-account.ts";
 import { keptSecret } from "./secrets.ts";
 
@@ -35,7 +35,7 @@ export async function startPostgres(options: PostgresOptions): Promise<Postgres>
   const password = await keptSecret(passwordFile);
   if (account.owner) await chown(passwordFile, account.owner.uid, account.owner.gid);
   if (!existsSync(join(options.folder, "data"))) await createCluster(account, options);
-  const port = await (options.port ? availablePort(options.port) : keptPort(join(options.folder, "port")));
+  const port = await keptPort(join(options.folder, "port"), options.port);
 
   let server: ChildProcess | undefined;
   let wanted = false;
@@ -77,7 +77,7 @@ export async function startPostgres(options: PostgresOptions): Promise<Postgres>
   process.on("exit", interrupt);
   await start();
   return {
-    url: `postgresql://${USER}:${password}@${LOOPBACK}:${port}/postgres`,
+    url: urlOf(password, port),
     start,
     stop,
     async [Symbol.asyncDispose]() {
@@ -86,6 +86,15 @@ export async function startPostgres(options: PostgresOptions): Promise<Postgres>
       await account[Symbol.asyncDispose]();
     },
   };
+}
+
+const urlOf = (password: string, port: number): string =>
+  `postgresql://${USER}:${password}@${LOOPBACK}:${port}/postgres`;
+
+/** Where the server in this folder listens, or last did. */
+export async function keptDatabaseUrl(folder: string): Promise<string> {
+  const read = async (name: string) => (await readFile(join(folder, name), "utf8")).trim();
+  return urlOf(await read("password"), Number(await read("port")));
 }
 
 function isRunning(child: ChildProcess | undefined): boolean {

@@ -1,15 +1,16 @@
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Miniflare } from "miniflare";
+import { keySecrets } from "../../contracts/keyring.ts";
 import { CliError, errorMessage } from "../errors.ts";
 import { ensureAppsDatabase } from "./apps-database.ts";
 import { buildBundles } from "./bundles.ts";
 import { applyMigrations } from "./database.ts";
+import { localKeys } from "./keys.ts";
 import type { Statement } from "./neon-protocol.ts";
 import { startNeonProxy } from "./neon-proxy.ts";
 import { availablePort } from "./ports.ts";
 import { startPostgres } from "./postgres.ts";
-import { keptSecret } from "./secrets.ts";
 import { createMiniflare, DOMAIN, miniflareOptions, type WorkersOptions } from "./workers.ts";
 
 export interface StackOptions
@@ -36,6 +37,7 @@ export interface StackOptions
 }
 
 export interface Stack {
+  dataDir: string;
   port: number;
   consoleUrl: string;
   databaseUrl: string;
@@ -92,8 +94,7 @@ async function startParts(options: StackOptions, running: AsyncDisposableStack):
       DATABASE_URL: postgres.url,
       VERANDA_APPS_DATABASE_URL: appsDatabaseUrl,
       VERANDA_DATABASE_ENDPOINT: proxy.endpoint,
-      VERANDA_SIGNING_KEY: await keptSecret(join(dataDir, "signing-key")),
-      VERANDA_ENCRYPTION_KEY: await keptSecret(join(dataDir, "encryption-key")),
+      ...keySecrets(await localKeys(dataDir)),
     },
   };
   const miniflare = createMiniflare(miniflareOptions(bundles, workers));
@@ -102,6 +103,7 @@ async function startParts(options: StackOptions, running: AsyncDisposableStack):
   await miniflare.ready;
 
   const stack: Stack = {
+    dataDir,
     port,
     consoleUrl: `http://${DOMAIN}:${port}`,
     databaseUrl: postgres.url,
