@@ -33,7 +33,7 @@ export class AppWorker implements Worker {
     const isFirst = !this.#desired;
     if (desired !== this.#desired) {
       this.#desired = desired;
-      if (desired.ingressKey) this.#ingress.gate.setKey(desired.ingressKey);
+      if (desired.ingressKey) this.#ingress.gate.setKey(desired.ingressKey, desired.otherIngressKeys);
       const names = [...desired.apps, ...desired.removals].map(({ name }) => name);
       for (const name of new Set([...names, ...this.#keepers.keys()])) this.#instruct(name);
     }

@@ -18,12 +18,12 @@ export interface Admitted {
 export class Gate {
   /** By the second in which they expire. */
   readonly #spent = new Map<number, Set<string>>();
-  #key: string | undefined;
+  #keys: string[] = [];
   /** Of the latest grants, since many requests come under each. */
   readonly #signers = new Map<string, { identity: string; signer: IngressSigner }>();
 
-  setKey(key: string): void {
-    this.#key = key;
+  setKey(key: string, others: string[] = []): void {
+    this.#keys = [key, ...others];
     this.#signers.clear();
   }
 
@@ -35,19 +35,22 @@ export class Gate {
     if (header === undefined) return "INGRESS_UNSIGNED";
     const [, app, expiry, nonce, given] = SIGNED.exec(String(header)) ?? [];
     if (!app || !nonce || !given) return "INGRESS_SIGNATURE_INVALID";
-    if (!this.#key) return "INGRESS_NOT_READY";
+    if (this.#keys.length === 0) return "INGRESS_NOT_READY";
     const expiresAt = Number(expiry);
     const identity = String(headers[IDENTITY_HEADER]);
-    const signature = this.#signerOf(this.#key, app, identity, expiresAt).signature(nonce, method, url);
-    if (!timingSafeEqual(Buffer.from(signature), Buffer.from(given))) return "INGRESS_SIGNATURE_INVALID";
+    const isSignedWith = (key: string): boolean => {
+      const signature = this.#signerOf(key, app, identity, expiresAt).signature(nonce, method, url);
+      return timingSafeEqual(Buffer.from(signature), Buffer.from(given));
+    };
+    if (!this.#keys.some(isSignedWith)) return "INGRESS_SIGNATURE_INVALID";
     if (expiresAt < now || expiresAt > now + LONGEST_MS) return "INGRESS_SIGNATURE_EXPIRED";
-    return this.#spend(signature, Math.ceil(expiresAt / 1000), now)
+    return this.#spend(given, Math.ceil(expiresAt / 1000), now)
       ? { app, requestId: nonce }
       : "INGRESS_SIGNATURE_REPLAYED";
   }
 
   #signerOf(key: string, app: string, identity: string, expiresAt: number): IngressSigner {
-    const name = `${app} ${expiresAt}`;
+    const name = `${key} ${app} ${expiresAt}`;
     const known = this.#signers.get(name);
     if (known?.identity === identity) return known.signer;
     if (this.#signers.size >= 100) this.#signers.clear();

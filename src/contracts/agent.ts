@@ -82,6 +82,8 @@ export const Deployment = v.object({
 export const DesiredState = v.object({
   /** What the platform signs requests to this node's ingress with, in hex. Sent while the node has an app. */
   ingressKey: v.optional(v.string()),
+  /** To be accepted too, while the signing key rolls over. */
+  otherIngressKeys: v.optional(v.array(v.string())),
   /** An app is listed once the apps that it depends on are running. Any other container of the agent's must go. */
   apps: v.array(
     v.object({

@@ -2,6 +2,7 @@ import * as v from "valibot";
 import type { AgentMessage } from "../contracts/agent.ts";
 import type { CallOrder, CallReply } from "../contracts/app-calls.ts";
 import { Hosts } from "../contracts/hosts.ts";
+import { type Keyring, splitKeys } from "../contracts/keyring.ts";
 import { LIMITS } from "../contracts/limits.ts";
 
 /** What other code may ask of a hub. */
@@ -45,6 +46,8 @@ export interface Env {
   VERANDA_ENCRYPTION_KEY: string;
   VERANDA_CONSOLE_URL: string;
   VERANDA_WEBAPPS_DOMAIN: string;
+  VERANDA_OTHER_SIGNING_KEYS?: string;
+  VERANDA_OTHER_ENCRYPTION_KEYS?: string;
   VERANDA_APPS_DATABASE_URL?: string;
   VERANDA_DATABASE_ENDPOINT?: string;
   VERANDA_DNS_RESOLVER_URL?: string;
@@ -63,8 +66,8 @@ export interface Config {
   /** Where Neon's HTTP protocol is spoken, when that is not Neon itself. */
   databaseEndpoint: string | undefined;
   dnsResolverUrl: string;
-  signingKey: string;
-  encryptionKey: string;
+  signingKeys: Keyring;
+  encryptionKeys: Keyring;
   playground: boolean;
   webappRequestsPerMinute: number;
   socketsPerWorkspace: number;
@@ -79,6 +82,11 @@ export class BadSettings extends Error {}
 const text = (rule: string, pattern: RegExp) => v.pipe(v.string(rule), v.regex(pattern, rule));
 const count = (fallback: number) =>
   v.pipe(v.optional(text("must be a whole number above 0", /^[1-9]\d*$/), String(fallback)), v.transform(Number));
+const otherKeys = v.pipe(
+  v.optional(v.string("must be text"), ""),
+  v.transform(splitKeys),
+  v.everyItem((key) => key.length >= 32, 'must be "none", or keys of at least 32 characters with spaces between'),
+);
 
 const Settings = v.object(
   {
@@ -88,6 +96,8 @@ const Settings = v.object(
     ),
     VERANDA_SIGNING_KEY: text("must hold at least 32 characters", /^.{32,}$/s),
     VERANDA_ENCRYPTION_KEY: text("must hold at least 32 characters", /^.{32,}$/s),
+    VERANDA_OTHER_SIGNING_KEYS: otherKeys,
+    VERANDA_OTHER_ENCRYPTION_KEYS: otherKeys,
     VERANDA_CONSOLE_URL: text("must look like https://veranda.example.org", /^https?:\/\/[\w.-]+(:\d+)?\/?$/),
     VERANDA_WEBAPPS_DOMAIN: text("must look like example.org", /^[\w.-]+(:\d+)?$/),
     VERANDA_DATABASE_ENDPOINT: v.optional(text("must be an http or https URL", /^https?:\/\//)),
@@ -114,8 +124,8 @@ export function readConfig(env: Env): Config {
     appsDatabaseUrl: settings.VERANDA_APPS_DATABASE_URL,
     databaseEndpoint: settings.VERANDA_DATABASE_ENDPOINT,
     dnsResolverUrl: settings.VERANDA_DNS_RESOLVER_URL,
-    signingKey: settings.VERANDA_SIGNING_KEY,
-    encryptionKey: settings.VERANDA_ENCRYPTION_KEY,
+    signingKeys: [settings.VERANDA_SIGNING_KEY, ...settings.VERANDA_OTHER_SIGNING_KEYS],
+    encryptionKeys: [settings.VERANDA_ENCRYPTION_KEY, ...settings.VERANDA_OTHER_ENCRYPTION_KEYS],
     playground: settings.VERANDA_PLAYGROUND.toLowerCase() === "true",
     webappRequestsPerMinute: settings.VERANDA_WEBAPP_REQUESTS_PER_MINUTE,
     socketsPerWorkspace: settings.VERANDA_SOCKETS_PER_WORKSPACE,

@@ -27,21 +27,19 @@ export class SignedToken<Claims extends object> {
       .setProtectedHeader({ alg: "HS256" })
       .setAudience(this.#purpose)
       .setExpirationTime(`${this.#seconds}s`)
-      .sign(keyOf(config));
+      .sign(new TextEncoder().encode(config.signingKeys[0]));
   }
 
   /** The claims, unless the token is forged, expired or made for another purpose. */
   async verify(config: Config, token: string): Promise<Claims | undefined> {
-    try {
-      const options = { audience: this.#purpose, algorithms: ["HS256"] };
-      return (await jwtVerify<Claims>(token, keyOf(config), options)).payload;
-    } catch (error) {
-      if (error instanceof errors.JOSEError) return undefined;
-      throw error;
+    const options = { audience: this.#purpose, algorithms: ["HS256"] };
+    for (const key of config.signingKeys) {
+      try {
+        return (await jwtVerify<Claims>(token, new TextEncoder().encode(key), options)).payload;
+      } catch (error) {
+        if (!(error instanceof errors.JOSEError)) throw error;
+      }
     }
+    return undefined;
   }
-}
-
-function keyOf(config: Config): Uint8Array {
-  return new TextEncoder().encode(config.signingKey);
 }

@@ -1,7 +1,8 @@
 import { Hono } from "hono";
 import { OPERATOR_API } from "../../src/contracts/operator.ts";
 import type { RouteEnv } from "../../src/core/context.ts";
+import { keyRoutes } from "../../src/features/keys/routes.ts";
 import { authenticateOperator } from "../../src/features/operator/authenticate.ts";
 
 /** What the operator's commands call. */
-export const operatorApi = new Hono<RouteEnv>().basePath(OPERATOR_API).use(authenticateOperator);
+export const operatorApi = new Hono<RouteEnv>().basePath(OPERATOR_API).use(authenticateOperator).route("/", keyRoutes);

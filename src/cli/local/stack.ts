@@ -6,7 +6,7 @@ import { CliError, errorMessage } from "../errors.ts";
 import { ensureAppsDatabase } from "./apps-database.ts";
 import { buildBundles } from "./bundles.ts";
 import { applyMigrations } from "./database.ts";
-import { localKeys } from "./keys.ts";
+import { localKeys, watchLocalKeys } from "./keys.ts";
 import type { Statement } from "./neon-protocol.ts";
 import { startNeonProxy } from "./neon-proxy.ts";
 import { availablePort } from "./ports.ts";
@@ -101,6 +101,16 @@ async function startParts(options: StackOptions, running: AsyncDisposableStack):
   // After a failed start, `dispose` cleans up and then repeats the error, which is already on its way to the caller.
   running.defer(() => miniflare.dispose().catch(() => {}));
   await miniflare.ready;
+  running.use(
+    watchLocalKeys(
+      dataDir,
+      (keys) => {
+        Object.assign(workers.apiBindings, keySecrets(keys));
+        return miniflare.setOptions(miniflareOptions(bundles, workers));
+      },
+      warn,
+    ),
+  );
 
   const stack: Stack = {
     dataDir,

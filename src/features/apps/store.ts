@@ -13,6 +13,7 @@ import { holdRouteBase } from "./ui/route-bases.ts";
 // Every change reads standings, decides, and commits only if what it read is still true. Otherwise it starts again.
 
 const APPS_LOCK = 0x76726461;
+export const LOCK_APPS = sql`select pg_advisory_xact_lock(${APPS_LOCK})`;
 const ATTEMPTS = 25;
 const OUTDATED = new Refusal("OUTDATED", "Other changes to this app kept coming first. Try again.", { status: 503 });
 
@@ -94,7 +95,7 @@ export async function save(acting: Acting, grounds: Grounds, steps: Step[]): Pro
   const revisions = [...read.values()].reduce((sum, { app }) => sum + app.revision, 0);
   const stored = sql`select coalesce(sum(revision), 0) from ${apps} where ${isAnyOf(apps.name, [...read.keys(), ...sought])}`;
   const checks = [
-    acting.db.execute(sql`select pg_advisory_xact_lock(${APPS_LOCK})`),
+    acting.db.execute(LOCK_APPS),
     refuseIf(acting, sql`(${stored}) <> ${revisions} or ${isOutdated}`, OUTDATED),
   ] as const;
   if (event)

@@ -79,7 +79,10 @@ export function nodeRoutes(workloads: readonly Workload[]) {
         ...workloads.map((workload) => workload.desired(services, node)),
       ]);
       const desired: DesiredState = Object.assign({ apps: [], removals: [], runs: [] }, ...parts);
-      if (desired.apps.length > 0) desired.ingressKey = ingressKey(services.config, node.id);
+      if (desired.apps.length > 0) {
+        const [current, ...others] = services.config.signingKeys.map((key) => ingressKey(key, node.id));
+        Object.assign(desired, { ingressKey: current }, others.length > 0 && { otherIngressKeys: others });
+      }
       return c.json(desired, 200, { "cache-control": "no-store" });
     });
 }

@@ -5,7 +5,6 @@ import { type CryptoKey, calculateJwkThumbprint, exportJWK, importPKCS8, type JW
 import { LRUCache } from "lru-cache";
 import { IDENTITY_ALGORITHM, IDENTITY_TYPE, type IdentityClaims } from "../../../contracts/app-proxy.ts";
 import { LIFETIMES, LIMITS } from "../../../contracts/limits.ts";
-import type { Config } from "../../../core/config.ts";
 import { present } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
 import { users } from "../../identity/tables.ts";
@@ -17,28 +16,29 @@ const PKCS8_PREFIX = Buffer.from("302e020100300506032b657004220420", "hex");
 /** A token is sent for this long, so that it has two thirds of its life left when it arrives. */
 const REUSE_MS = (LIFETIMES.appIdentity * 1000) / 3;
 
-let keys: { of: string; privateKey: CryptoKey; jwk: JWK } | undefined;
+const pairs = new Map<string, { privateKey: CryptoKey; jwk: JWK }>();
 const tokens = new LRUCache<string, { token: string; signedAt: number }>({
   maxSize: 4_000_000,
   sizeCalculation: ({ token }, key) => token.length + key.length,
 });
 
 /** Derived from the signing key, so there is no other secret to set, and every isolate has the same. */
-async function keysOf({ signingKey }: Config) {
-  if (keys?.of !== signingKey) {
-    const seed = Buffer.from(hkdfSync("sha256", signingKey, "veranda", "app identity", 32));
-    const pem = `-----BEGIN PRIVATE KEY-----\n${Buffer.concat([PKCS8_PREFIX, seed]).toString("base64")}\n-----END PRIVATE KEY-----`;
-    const privateKey = await importPKCS8(pem, IDENTITY_ALGORITHM, { extractable: true });
-    const { kty, crv, x } = await exportJWK(privateKey);
-    const kid = await calculateJwkThumbprint({ kty, crv, x });
-    keys = { of: signingKey, privateKey, jwk: { kty, crv, x, kid, alg: IDENTITY_ALGORITHM, use: "sig" } };
-  }
-  return keys;
+async function pairOf(signingKey: string) {
+  const known = pairs.get(signingKey);
+  if (known) return known;
+  const seed = Buffer.from(hkdfSync("sha256", signingKey, "veranda", "app identity", 32));
+  const pem = `-----BEGIN PRIVATE KEY-----\n${Buffer.concat([PKCS8_PREFIX, seed]).toString("base64")}\n-----END PRIVATE KEY-----`;
+  const privateKey = await importPKCS8(pem, IDENTITY_ALGORITHM, { extractable: true });
+  const { kty, crv, x } = await exportJWK(privateKey);
+  const kid = await calculateJwkThumbprint({ kty, crv, x });
+  const pair = { privateKey, jwk: { kty, crv, x, kid, alg: IDENTITY_ALGORITHM, use: "sig" } };
+  pairs.set(signingKey, pair);
+  return pair;
 }
 
 export async function answerJwks({ config }: Services): Promise<Response> {
-  const { jwk } = await keysOf(config);
-  return Response.json({ keys: [jwk] }, { headers: { "cache-control": "public, max-age=60" } });
+  const keys = (await Promise.all(config.signingKeys.map(pairOf))).map(({ jwk }) => jwk);
+  return Response.json({ keys }, { headers: { "cache-control": "public, max-age=60" } });
 }
 
 async function profileOf({ db }: Services, userId: string) {
@@ -49,7 +49,7 @@ async function profileOf({ db }: Services, userId: string) {
 
 async function sign(services: Services, rights: Rights, key: string): Promise<string> {
   const signedAt = Date.now();
-  const { privateKey, jwk } = await keysOf(services.config);
+  const { privateKey, jwk } = await pairOf(services.config.signingKeys[0]);
   const iat = Math.floor(signedAt / 1000);
   const claims: IdentityClaims = {
     ...rights,

@@ -51,7 +51,7 @@ async function destinationOf({ db, config }: Services, standing: Standing): Prom
   if (!node || node.status === "REVOKED") {
     return unavailable("APP_NOT_RUNNING", `"${name}" is not running. An admin can see why under Apps.`);
   }
-  if (node.ingressUrl) return { base: node.ingressUrl, key: ingressKey(config, node.id) };
+  if (node.ingressUrl) return { base: node.ingressUrl, key: ingressKey(config.signingKeys[0], node.id) };
   const fix = "Have an admin set it under Nodes.";
   return unavailable("INGRESS_NOT_SET", `The node that runs "${name}" has no ingress address. ${fix}`);
 }

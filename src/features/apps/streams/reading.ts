@@ -29,7 +29,7 @@ export interface Reading {
 
 async function valuesOf(config: Config, app: App): Promise<SettingValues> {
   const values = structOf(await readableValues(config, app));
-  return { values, digest: sha256(`${config.signingKey}\n${JSON.stringify(values)}`) };
+  return { values, digest: sha256(`${config.signingKeys[0]}\n${JSON.stringify(values)}`) };
 }
 
 async function settingsOf(config: Config, { app, previous }: Standing): Promise<Reading["settings"]> {
