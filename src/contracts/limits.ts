@@ -163,6 +163,9 @@ export const LIMITS = {
   signInFailuresPerMinute: 10,
   /** Slows guessing that is spread over many accounts, or over many addresses. */
   spreadSignInFailuresPerMinute: 100,
+  singleSignOnsPerMinute: 300,
+  identityProviderSeconds: 10,
+  authBodyBytes: 16 * KiB,
   webappRequestsPerMinute: 6000,
   minPasswordLength: 8,
   maxPasswordLength: 256,
@@ -182,6 +185,12 @@ export const LIFETIMES = {
   proxyRights: 1,
   hookPayload: 3600,
   cliLoginCode: 300,
+  accessToken: 900,
+  /** How long a spent refresh token still gives the one that replaced it. */
+  refreshRetry: 60,
+  resetLink: 24 * 3600,
+  /** From leaving for the identity provider to coming back. */
+  singleSignOn: 600,
   devCookie: 3600,
   uploadUrl: 3600,
   downloadUrl: 600,

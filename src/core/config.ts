@@ -4,6 +4,7 @@ import type { CallOrder, CallReply } from "../contracts/app-calls.ts";
 import { Hosts } from "../contracts/hosts.ts";
 import { type Keyring, splitKeys } from "../contracts/keyring.ts";
 import { LIMITS } from "../contracts/limits.ts";
+import { readSignInSettings, type SignInEnv, type SignInSettings } from "../contracts/sign-in-settings.ts";
 
 /** What other code may ask of a hub. */
 export interface HubStub {
@@ -34,7 +35,7 @@ export interface SwitchboardStub {
 
 export type Switchboard = SwitchboardStub & Pick<HubStub, "fetch">;
 
-export interface Env {
+export interface Env extends SignInEnv {
   SWITCHBOARD: { getByName(name: string): Switchboard };
   MAILBOXES: { getByName(name: string): MailboxStub };
   SCHEDULER: { getByName(name: string): SchedulerStub };
@@ -68,6 +69,7 @@ export interface Config {
   dnsResolverUrl: string;
   signingKeys: Keyring;
   encryptionKeys: Keyring;
+  signIn: SignInSettings;
   playground: boolean;
   webappRequestsPerMinute: number;
   socketsPerWorkspace: number;
@@ -117,7 +119,11 @@ const Settings = v.object(
 
 export function readConfig(env: Env): Config {
   const { success, output: settings, issues } = v.safeParse(Settings, env);
-  if (!success) throw new BadSettings(issues.map((issue) => `${v.getDotPath(issue)} ${issue.message}.`).join(" "));
+  const { signIn, problems } = readSignInSettings(env);
+  if (!success || problems.length > 0) {
+    const others = issues?.map((issue) => `${v.getDotPath(issue)} ${issue.message}.`) ?? [];
+    throw new BadSettings([...others, ...problems].join(" "));
+  }
   return {
     hosts: new Hosts(settings),
     databaseUrl: settings.DATABASE_URL,
@@ -126,6 +132,7 @@ export function readConfig(env: Env): Config {
     dnsResolverUrl: settings.VERANDA_DNS_RESOLVER_URL,
     signingKeys: [settings.VERANDA_SIGNING_KEY, ...settings.VERANDA_OTHER_SIGNING_KEYS],
     encryptionKeys: [settings.VERANDA_ENCRYPTION_KEY, ...settings.VERANDA_OTHER_ENCRYPTION_KEYS],
+    signIn,
     playground: settings.VERANDA_PLAYGROUND.toLowerCase() === "true",
     webappRequestsPerMinute: settings.VERANDA_WEBAPP_REQUESTS_PER_MINUTE,
     socketsPerWorkspace: settings.VERANDA_SOCKETS_PER_WORKSPACE,

@@ -12,6 +12,8 @@ export const HOOK_STREAM = "00000000-0000-0000-0000-000000000001";
 
 type Workspace = { slug: string };
 type Member = { userId: string; email: string; role: Role };
+type Account = { userId: string; email: string };
+type Identity = Account & { issuer: string; subject: string };
 type Invitation = { email: string; role: Role };
 type Token = { tokenId: string; name: string | null };
 type Webapp = { webappId: string; name: string };
@@ -55,8 +57,16 @@ export interface EventData {
   TOKEN_CREATED: Token;
   TOKEN_REVOKED: Token;
   /** `workspaceIds` are those whose hubs may hold the user's sockets. */
-  SESSION_ENDED: { userId: string; workspaceIds: string[] };
+  SESSION_ENDED: { userId: string; workspaceIds: string[]; reason?: "REFRESH_TOKEN_REUSED" };
   USER_UPDATED: { userId: string; email: string; isInstallationAdmin: boolean; workspaceIds: string[] };
+  /** An account that no workspace invited: the first admin's, or one from an allowed domain. */
+  USER_CREATED: Account & { isInstallationAdmin: boolean };
+  USER_DEACTIVATED: Account & { workspaceIds: string[] };
+  USER_REACTIVATED: Account;
+  RESET_LINK_CREATED: Account;
+  RESET_LINK_USED: Account;
+  IDENTITY_LINKED: Identity;
+  IDENTITY_UNLINKED: Identity;
   WEBAPP_CREATED: Webapp & { versionId: string | null };
   WEBAPP_UPDATED: Webapp;
   WEBAPP_PUBLISHED: Webapp & { versionId: string };

@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { passwordProblem } from "../../contracts/passwords.ts";
+import { readSignInSettings, SIGN_IN_SETTINGS } from "../../contracts/sign-in-settings.ts";
 import { dataFolder } from "../data-folder.ts";
 import { CliError } from "../errors.ts";
 import type { SignIn } from "./admin.ts";
@@ -48,7 +49,10 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
       kind: "usage",
     });
   }
+  const { problems } = readSignInSettings(env);
+  if (problems.length > 0) throw new CliError(problems.join(" "), { kind: "usage" });
   const passed = [
+    ...SIGN_IN_SETTINGS,
     "VERANDA_DNS_RESOLVER_URL",
     "VERANDA_PLAYGROUND",
     "VERANDA_WEBAPP_REQUESTS_PER_MINUTE",

@@ -1,4 +1,4 @@
-import { type AnyPgColumn, boolean, index, pgTable, text, uuid } from "drizzle-orm/pg-core";
+import { type AnyPgColumn, boolean, index, integer, pgTable, text, unique, uuid } from "drizzle-orm/pg-core";
 import { createdAt, id, instant } from "../../core/tables.ts";
 
 export const users = pgTable("users", {
@@ -12,6 +12,7 @@ export const users = pgTable("users", {
   isAdmin: boolean().notNull().default(false),
   createdAt: createdAt(),
   lastLogin: instant(),
+  deactivatedAt: instant(),
 });
 
 export const sessions = pgTable(
@@ -22,14 +23,21 @@ export const sessions = pgTable(
       .notNull()
       .references(() => users.id, { onDelete: "cascade" }),
     tokenHash: text().notNull().unique("sessions_token_unique"),
-    /** A BROWSER's secret works only as a cookie, and a CLI's only as a bearer token. Nobody knows that of a DEV. */
-    kind: text({ enum: ["BROWSER", "CLI", "DEV"] })
+    /**
+     * A BROWSER's secret works only as a cookie, and a CLI's only as a bearer token. An API's is the lasting half of
+     * its refresh tokens. Nobody knows that of a DEV.
+     */
+    kind: text({ enum: ["BROWSER", "CLI", "API", "DEV"] })
       .notNull()
       .default("BROWSER"),
     /** A DEV session ends with the session or the workspace token that asked for it. */
     parentId: uuid().references((): AnyPgColumn => sessions.id, { onDelete: "cascade" }),
     /** Its foreign key is in the migration alone, since the tokens' table imports this file. */
     workspaceTokenId: uuid(),
+    /** Of an API session's current refresh token, which the salt derived from the one before. */
+    refreshHash: text(),
+    refreshSalt: text(),
+    refreshedAt: instant(),
     userAgent: text(),
     createdAt: createdAt(),
     expiresAt: instant().notNull(),
@@ -56,6 +64,44 @@ export const cliLogins = pgTable(
   (table) => [index("cli_logins_by_session").on(table.sessionId)],
 );
 
+/** Who a user is at an OpenID provider. The address is only for show: providers let it change, and reuse it. */
+export const identities = pgTable(
+  "identities",
+  {
+    id: id(),
+    userId: uuid()
+      .notNull()
+      .references(() => users.id, { onDelete: "cascade" }),
+    issuer: text().notNull(),
+    subject: text().notNull(),
+    email: text().notNull(),
+    createdAt: createdAt(),
+  },
+  (table) => [
+    unique("identities_subject_unique").on(table.issuer, table.subject),
+    unique("identities_user_unique").on(table.userId, table.issuer),
+  ],
+);
+
+export const resetLinks = pgTable("reset_links", {
+  userId: uuid()
+    .primaryKey()
+    .references(() => users.id, { onDelete: "cascade" }),
+  tokenHash: text().notNull().unique("reset_links_token_unique"),
+  /** Null for the operator. */
+  createdById: uuid().references(() => users.id, { onDelete: "cascade" }),
+  expiresAt: instant().notNull(),
+});
+
+/** One row at most, which the deploying command writes. It opens nothing once there is an active admin. */
+export const firstAdminInvitation = pgTable("first_admin_invitation", {
+  slot: integer().primaryKey().default(1),
+  email: text().notNull(),
+  tokenHash: text().notNull(),
+  expiresAt: instant().notNull(),
+});
+
+export type Identity = typeof identities.$inferSelect;
 export type User = typeof users.$inferSelect;
 export type Session = typeof sessions.$inferSelect;
 
