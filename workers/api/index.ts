@@ -6,6 +6,7 @@ import { clearLapsedCounters } from "../../src/core/rate-counters.ts";
 import { openServices } from "../../src/core/services.ts";
 import { sweepDiscarded } from "../../src/core/storage.ts";
 import { consumeEvents } from "../../src/events/consumer.ts";
+import { consumeDeadLetters, isDeadLetterQueue } from "../../src/events/dead-letter-queue.ts";
 import { resendUnhandledEvents } from "../../src/events/sweep.ts";
 import { clearHookPayloads } from "../../src/features/apps/calls/payloads.ts";
 import { clearSpentNonces } from "../../src/features/apps/identity/authenticate.ts";
@@ -54,7 +55,10 @@ export default {
     return isProxied ? answerQuickly(request, env, execution) : app.fetch(request, env, execution);
   },
 
-  queue: (batch, env, execution) => consumeEvents(openServices(env, execution), batch),
+  queue(batch, env, execution) {
+    const consume = isDeadLetterQueue(batch) ? consumeDeadLetters : consumeEvents;
+    return consume(openServices(env, execution), batch);
+  },
 
   scheduled(_, env, execution) {
     const services = openServices(env, execution);
