@@ -29,11 +29,25 @@ export async function headOf(services: Services, hub: string): Promise<number> {
 
 /** A hub's next events, in order. Positions are given under a lock, so none can still appear before these. */
 export async function readAfter(services: Services, hub: string, after: number, limit: number): Promise<Reading> {
-  const { type, data, streamId, changedFields, userId, tokenId, webappId, runId, appName, createdAt } = events;
+  const { type, data, streamId, changedFields, userId, tokenId, webappId, runId, appName, requestId, createdAt } =
+    events;
   const position = hub === INSTALLATION ? events.systemSequence : events.sequence;
   const isOwn: SQL | undefined = hub === INSTALLATION ? undefined : eq(streamId, hub);
   const page = services.db
-    .select({ position, type, data, streamId, changedFields, userId, tokenId, webappId, runId, appName, createdAt })
+    .select({
+      position,
+      type,
+      data,
+      streamId,
+      changedFields,
+      userId,
+      tokenId,
+      webappId,
+      runId,
+      appName,
+      requestId,
+      createdAt,
+    })
     .from(events)
     .where(and(isOwn, gt(position, after)))
     .orderBy(position)

@@ -30,12 +30,15 @@ export const events = pgTable(
     webappId: uuid(),
     runId: uuid(),
     appName: text(),
+    /** The request that made the change, or that started the work of which it is a step. */
+    requestId: text(),
     createdAt: createdAt(),
     handledAt: instant(),
   },
   (table) => [
     unique("events_sequence_unique").on(table.streamId, table.sequence),
     index("events_unhandled").on(table.id).where(sql`handled_at is null`),
+    index("events_by_time").on(table.createdAt),
   ],
 );
 

@@ -43,7 +43,7 @@ type Certificate = { name: string; fingerprint: string };
 type Pipeline = { pipelineId: string; name: string };
 type Run = Pipeline & { runId: string; status: string; progress: number };
 
-/** What each type of event records. Events are kept for good, so a shape may only gain optional properties. */
+/** What each type of event records. Stored events outlast a release, so a shape may only gain optional properties. */
 export interface EventData {
   WORKSPACE_CREATED: Workspace;
   WORKSPACE_UPDATED: Workspace;
@@ -164,6 +164,7 @@ export type Event = {
     webappId: string | null;
     runId: string | null;
     appName: string | null;
+    requestId: string | null;
     createdAt: Date;
   };
 }[EventType];

@@ -102,6 +102,8 @@ export const pipelineRuns = pgTable(
     /** Null for a scheduled run. */
     userId: userReference(),
     stoppedById: userReference(),
+    /** The request that asked for it. Null for a scheduled run. */
+    requestId: text(),
     createdAt: createdAt(),
     startedAt: instant(),
     finishedAt: instant(),
@@ -110,6 +112,7 @@ export const pipelineRuns = pgTable(
     index("pipeline_runs_by_pipeline").on(table.pipelineId, table.createdAt),
     index("pipeline_runs_by_version").on(table.versionId),
     index("pipeline_runs_by_workspace").on(table.workspaceId),
+    index("pipeline_runs_by_end").on(table.finishedAt),
     index("pipeline_runs_unfinished").on(table.pipelineId).where(sql`status in ('queued', 'running', 'terminating')`),
   ],
 );
