@@ -4,6 +4,7 @@ import { accountCommands } from "./commands/account.ts";
 import { appCommands } from "./commands/apps.ts";
 import { definer } from "./commands/define.ts";
 import { fileCommands } from "./commands/files.ts";
+import { keyCommands } from "./commands/keys.ts";
 import { nodeCommands } from "./commands/nodes.ts";
 import { pipelineCommands } from "./commands/pipelines.ts";
 import { publishingCommands } from "./commands/publishing.ts";
@@ -38,7 +39,7 @@ const GROUPS = {
   "Webapps:": [publishingCommands, webappCommands],
   "Data:": [fileCommands, pipelineCommands],
   "Account:": [accountCommands],
-  "Installation:": [appCommands, nodeCommands],
+  "Installation:": [appCommands, nodeCommands, keyCommands],
 };
 
 export function createProgram(shell: Shell): Command {
