@@ -1,14 +1,12 @@
 import { readFile } from "node:fs/promises";
 import { isRecord } from "../contracts/forgiving.ts";
+import { markedOrWide } from "../contracts/routing/encodings.ts";
 import { CliError, errorCode, errorMessage } from "./errors.ts";
 
 /** Reads UTF-8, and the UTF-16 that PowerShell and Notepad write. A code page cannot be told, so it is refused. */
 function decode(bytes: Uint8Array, file: string): string {
-  const [first, second] = bytes;
-  const isBigEndian = first === 0xfe || first === 0;
-  const encoding = isBigEndian ? "utf-16be" : first === 0xff || second === 0 ? "utf-16le" : "utf-8";
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    return new TextDecoder(markedOrWide(bytes), { fatal: true }).decode(bytes);
   } catch {
     throw new CliError(`${file} is not UTF-8. Save it as UTF-8.`, { kind: "usage" });
   }

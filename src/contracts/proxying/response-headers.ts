@@ -1,11 +1,11 @@
 import { proxyPath } from "../app-proxy.ts";
+import { privateCaching } from "../routing/protected-headers.ts";
 
 // An app's response is served from an origin that is not the app's to command, so only these headers pass.
 
 const PASSING =
   /^(content-(disposition|encoding|language|length|range)|accept-ranges|allow|etag|last-modified|retry-after|ratelimit.*|grpc-.*|x-(?!veranda-|accel-|frame-options|content-type-options|request-id).*)$/;
 const SCRIPT = /(java|ecma|j|live)script/i;
-const PRIVATE_CACHING = /^(max-age=\d+|no-cache|no-store|no-transform|must-revalidate|immutable)$/;
 
 export interface Exchange {
   appName: string;
@@ -31,12 +31,6 @@ export function locationFor(location: string, { appName, url, base, sentTo }: Ex
   return address.href.startsWith(`${base}/`) ? proxyPath(appName, address.href.slice(base.length)) : undefined;
 }
 
-function privately(cacheControl: string): string {
-  const directives = cacheControl.split(",").map((each) => each.trim().toLowerCase());
-  const kept = directives.filter((each) => PRIVATE_CACHING.test(each));
-  return `private, ${kept.join(", ") || "no-cache"}`;
-}
-
 export function responseHeaders(given: Headers, exchange: Exchange): Record<string, string> {
   const headers: Record<string, string> = {
     "cache-control": "private, no-cache",
@@ -47,7 +41,7 @@ export function responseHeaders(given: Headers, exchange: Exchange): Record<stri
   };
   given.forEach((value, name) => {
     if (name === "content-type") headers[name] = SCRIPT.test(value) ? "text/plain; charset=utf-8" : value;
-    else if (name === "cache-control") headers[name] = privately(value);
+    else if (name === "cache-control") headers[name] = privateCaching(value);
     else if (name === "vary") headers[name] += `, ${value}`;
     else if (name === "location") {
       const location = locationFor(value, exchange);

@@ -6,6 +6,11 @@ export function byteOrderMark([first, second, third]: Uint8Array): ByteOrderMark
   return first === 0xfe && second === 0xff ? "utf-16be" : undefined;
 }
 
+/** For a file that begins with ASCII, where a zero byte gives away UTF-16 that has no mark. */
+export function markedOrWide(bytes: Uint8Array): ByteOrderMark | undefined {
+  return byteOrderMark(bytes) ?? (bytes[1] === 0 ? "utf-16le" : bytes[0] === 0 ? "utf-16be" : undefined);
+}
+
 /** Each byte as one character, so that offsets in the text are offsets in the file. */
 export function bytesAsText(bytes: Uint8Array): string {
   return new TextDecoder("windows-1252").decode(bytes);

@@ -1,5 +1,5 @@
 import { LIMITS } from "../limits.ts";
-import { byteOrderMark, bytesAsText, isUtf8 } from "./encodings.ts";
+import { bytesAsText, isUtf8, markedOrWide } from "./encodings.ts";
 
 /** Why a line cannot be used, and what to do about it. */
 export class Unusable extends Error {}
@@ -15,9 +15,7 @@ export function quote(text: string): string {
 }
 
 function decode(bytes: Uint8Array): string {
-  // A rule file begins with ASCII, so a zero byte there gives away UTF-16 that has no mark.
-  const unmarked = bytes[1] === 0 ? "utf-16le" : bytes[0] === 0 ? "utf-16be" : undefined;
-  const encoding = byteOrderMark(bytes) ?? unmarked ?? (isUtf8(bytes, true) ? "utf-8" : undefined);
+  const encoding = markedOrWide(bytes) ?? (isUtf8(bytes, true) ? "utf-8" : undefined);
   return encoding ? new TextDecoder(encoding).decode(bytes) : bytesAsText(bytes);
 }
 

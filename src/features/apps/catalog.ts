@@ -10,14 +10,12 @@ import { deployLatest, installSteps } from "./installing.ts";
 import { deploy, ranWell, type Standing, uninstall } from "./lifecycle.ts";
 import { noSuchApp } from "./refusals.ts";
 import { withManifest } from "./setting-values.ts";
-import { type Catalog, catalogOf, readCatalog, readStandings, save, untilCurrent } from "./store.ts";
+import { type Catalog, catalogOf, readCatalog, requireStanding, save, untilCurrent } from "./store.ts";
 import { type AppDeployment, appDeployments, apps } from "./tables.ts";
 
 export async function requireApp(ctx: Context, name: string): Promise<Standing> {
   requireInstallationAdmin(ctx, "manages apps");
-  const [standing] = await readStandings(ctx, eq(apps.name, name));
-  if (!standing) throw noSuchApp(name);
-  return standing;
+  return requireStanding(ctx, name);
 }
 
 export async function requireInstalled(ctx: Context, name: string): Promise<Standing> {

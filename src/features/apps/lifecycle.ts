@@ -9,6 +9,9 @@ export interface Standing {
   previous: AppDeployment | null;
 }
 
+/** An external app runs elsewhere, so it has no deployments. */
+export const wantsContainer = ({ state, manifest }: App): boolean => state === "INSTALLED" && !manifest.external;
+
 export type Source = Pick<AppDeployment, "manifest" | "stage" | "digest">;
 
 export const isOver = ({ state }: AppDeployment): boolean => state === "stopped" || state === "failed";
@@ -22,7 +25,7 @@ export const stopped = (deployment: AppDeployment): AppDeployment => ({
 /** For each node that should have the app, the deployment that it should run. */
 export function assignments({ app, current, previous }: Standing): Map<string, AppDeployment> {
   const assigned = new Map<string, AppDeployment>();
-  if (app.state !== "INSTALLED" || app.manifest.external) return assigned;
+  if (!wantsContainer(app)) return assigned;
   if (previous?.nodeId && !isOver(previous)) assigned.set(previous.nodeId, previous);
   if (current?.nodeId) assigned.set(current.nodeId, current);
   return assigned;
@@ -56,7 +59,7 @@ export function deploy(standing: Standing, reason: AppDeployment["reason"], sour
 /** Gives the newest deployment the app's manifest, which differs in nothing that shapes a container. */
 export function redescribed(standing: Standing): Standing {
   const { app, current } = standing;
-  if (!current || app.state !== "INSTALLED" || app.manifest.external) return standing;
+  if (!current || !wantsContainer(app)) return standing;
   return { ...standing, current: { ...current, manifest: app.manifest } };
 }
 
@@ -125,7 +128,7 @@ export function messageOf({ message, notice }: AppDeployment): string | null {
 
 /** The deployment that answers requests: the newest once it has been healthy, and until then the one before. */
 export function servingDeployment({ app, current, previous }: Standing): AppDeployment | null {
-  if (app.state !== "INSTALLED" || app.manifest.external) return null;
+  if (!wantsContainer(app)) return null;
   if (current && ranWell(current)) return current;
   return previous && ranWell(previous) ? previous : null;
 }

@@ -1,7 +1,16 @@
 import { needsOf } from "../../contracts/app-manifest.ts";
 import type { Fleet } from "../nodes/fleet.ts";
 import type { Node } from "../nodes/tables.ts";
-import { assignments, deploy, endRemoval, isOver, type Standing, stopped, vacate } from "./lifecycle.ts";
+import {
+  assignments,
+  deploy,
+  endRemoval,
+  isOver,
+  type Standing,
+  stopped,
+  vacate,
+  wantsContainer,
+} from "./lifecycle.ts";
 import { lackingKeys } from "./setting-values.ts";
 import type { AppDeployment } from "./tables.ts";
 
@@ -105,8 +114,7 @@ function withoutRevoked(before: Standing, after: Standing, fleet: Fleet): Standi
 
 /** What a round of the scheduler makes of one app. It reserves room in the fleet, and does no I/O. */
 export function tended(standing: Standing, catalog: Catalog, fleet: Fleet): Standing {
-  const { state, manifest } = standing.app;
-  if (state !== "INSTALLED" || manifest.external) return withoutRevoked(standing, standing, fleet);
+  if (!wantsContainer(standing.app)) return withoutRevoked(standing, standing, fleet);
   const tend = standing.current?.nodeId ? moved : placed;
   return withoutRevoked(standing, tend(standing, catalog, fleet), fleet);
 }

@@ -8,9 +8,9 @@ import { isUuid } from "../../core/text.ts";
 import { requireAuthorityOver } from "./access/authority.ts";
 import { deployLatest } from "./installing.ts";
 import { redescribed, type Standing } from "./lifecycle.ts";
-import { noSuchApp, refuseFields } from "./refusals.ts";
+import { refuseFields } from "./refusals.ts";
 import { stageOf, withManifest, withValues } from "./setting-values.ts";
-import { catalogOf, readStandings, save, untilCurrent } from "./store.ts";
+import { catalogOf, readStandings, requireStanding, save, untilCurrent } from "./store.ts";
 import { type App, apps } from "./tables.ts";
 
 /** GraphQL names an app by its id, and the RPC services by its name, which the app itself may leave empty. */
@@ -22,9 +22,7 @@ export async function requireSettingsOf(ctx: Context, named: Named): Promise<Sta
   if ("name" in named) {
     const name = named.name || (ctx.caller.kind === "app" ? ctx.caller.name : "");
     requireAuthorityOver(ctx, name, DOING);
-    const [standing] = await readStandings(ctx, eq(apps.name, name));
-    if (standing) return standing;
-    throw noSuchApp(name);
+    return requireStanding(ctx, name);
   }
   requireInstallationAdmin(ctx, DOING);
   const [standing] = isUuid(named.id) ? await readStandings(ctx, eq(apps.id, named.id)) : [];

@@ -7,6 +7,7 @@ import { type Acting, commitWithEvents } from "../../events/outbox.ts";
 import { INSTALLATION } from "../../events/types.ts";
 import { eventsOf, type Step } from "./events.ts";
 import { type Standing, vacate } from "./lifecycle.ts";
+import { noSuchApp } from "./refusals.ts";
 import { appDeployments, apps } from "./tables.ts";
 import { holdRouteBase } from "./ui/route-bases.ts";
 
@@ -30,6 +31,12 @@ export function readStandings({ db }: Services, where: SQL | undefined) {
     .leftJoin(previous, eq(previous.id, apps.previousId))
     .where(where)
     .orderBy(apps.installedAt, apps.name);
+}
+
+export async function requireStanding(services: Services, name: string): Promise<Standing> {
+  const [standing] = await readStandings(services, eq(apps.name, name));
+  if (standing) return standing;
+  throw noSuchApp(name);
 }
 
 /** A condition for `readStandings`: every app that the node has, or must remove. */

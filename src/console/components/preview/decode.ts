@@ -1,3 +1,5 @@
+import { byteOrderMark } from "../../../contracts/routing/encodings.ts";
+
 export interface DecodedText {
   text: string;
   /** The file is not Unicode, and nothing in it names its code page. */
@@ -5,10 +7,8 @@ export interface DecodedText {
 }
 
 function unicodeOf(bytes: Uint8Array): string | undefined {
-  const start = bytes.subarray(0, 3).join();
-  if (start.startsWith("255,254")) return "utf-16le";
-  if (start.startsWith("254,255")) return "utf-16be";
-  if (start === "239,187,191") return "utf-8";
+  const marked = byteOrderMark(bytes);
+  if (marked) return marked;
   const head = bytes.subarray(0, 512);
   const isZeroAt = (parity: number) =>
     head.filter((byte, at) => at % 2 === parity && byte === 0).length > head.length / 4;

@@ -1,7 +1,7 @@
 import type { Deployment, DesiredState } from "../../../contracts/agent.ts";
 import { Refusal } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
-import type { Standing } from "../lifecycle.ts";
+import { type Standing, wantsContainer } from "../lifecycle.ts";
 import type { AppDeployment } from "../tables.ts";
 import { provideDatabase, readVariables } from "./provisioning.ts";
 
@@ -10,7 +10,7 @@ const wantsDatabase = (deployment: AppDeployment | null): boolean =>
 
 /** Makes the database of an app that is about to get a node. Returns what it must wait for, if that fails. */
 export async function prepareDatabase(services: Services, { app, current }: Standing): Promise<string | undefined> {
-  const isWaiting = app.state === "INSTALLED" && !app.manifest.external && current?.nodeId === null;
+  const isWaiting = wantsContainer(app) && current?.nodeId === null;
   if (!isWaiting || !wantsDatabase(current)) return undefined;
   try {
     await provideDatabase(services, app.name);
