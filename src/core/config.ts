@@ -2,9 +2,9 @@ import * as v from "valibot";
 import type { AgentMessage } from "../contracts/agent.ts";
 import type { CallOrder, CallReply } from "../contracts/app-calls.ts";
 import { Hosts } from "../contracts/hosts.ts";
-import { type Keyring, splitKeys } from "../contracts/keyring.ts";
-import { LIMITS } from "../contracts/limits.ts";
+import type { Keyring } from "../contracts/keyring.ts";
 import { readSignInSettings, type SignInEnv, type SignInSettings } from "../contracts/sign-in-settings.ts";
+import { settingProblems, WorkerSettings } from "../contracts/worker-settings.ts";
 
 /** What other code may ask of a hub. */
 export interface HubStub {
@@ -81,49 +81,10 @@ export interface Config {
 /** The Worker cannot run with its settings. The message names them, and holds none of their values. */
 export class BadSettings extends Error {}
 
-const text = (rule: string, pattern: RegExp) => v.pipe(v.string(rule), v.regex(pattern, rule));
-const count = (fallback: number) =>
-  v.pipe(v.optional(text("must be a whole number above 0", /^[1-9]\d*$/), String(fallback)), v.transform(Number));
-const otherKeys = v.pipe(
-  v.optional(v.string("must be text"), ""),
-  v.transform(splitKeys),
-  v.everyItem((key) => key.length >= 32, 'must be "none", or keys of at least 32 characters with spaces between'),
-);
-
-const Settings = v.object(
-  {
-    DATABASE_URL: text("must be a postgres:// URL", /^postgres(ql)?:\/\//),
-    VERANDA_APPS_DATABASE_URL: v.optional(
-      text("must be a postgres:// URL with a database's name", /^postgres(ql)?:\/\/[^/]+\/[^?]/),
-    ),
-    VERANDA_SIGNING_KEY: text("must hold at least 32 characters", /^.{32,}$/s),
-    VERANDA_ENCRYPTION_KEY: text("must hold at least 32 characters", /^.{32,}$/s),
-    VERANDA_OTHER_SIGNING_KEYS: otherKeys,
-    VERANDA_OTHER_ENCRYPTION_KEYS: otherKeys,
-    VERANDA_CONSOLE_URL: text("must look like https://veranda.example.org", /^https?:\/\/[\w.-]+(:\d+)?\/?$/),
-    VERANDA_WEBAPPS_DOMAIN: text("must look like example.org", /^[\w.-]+(:\d+)?$/),
-    VERANDA_DATABASE_ENDPOINT: v.optional(text("must be an http or https URL", /^https?:\/\//)),
-    VERANDA_DNS_RESOLVER_URL: v.optional(
-      text("must be an http or https URL", /^https?:\/\//),
-      "https://cloudflare-dns.com/dns-query",
-    ),
-    VERANDA_PLAYGROUND: v.optional(text("must be true or false", /^(true|false)$/i), "true"),
-    VERANDA_WEBAPP_REQUESTS_PER_MINUTE: count(LIMITS.webappRequestsPerMinute),
-    VERANDA_SOCKETS_PER_WORKSPACE: count(LIMITS.socketsPerWorkspace),
-    VERANDA_PING_SECONDS: count(LIMITS.pingSeconds),
-    VERANDA_NODE_LOST_SECONDS: count(LIMITS.nodeLostSeconds),
-    VERANDA_PROXY_SECONDS: count(LIMITS.proxySeconds),
-  },
-  "is not set",
-);
-
 export function readConfig(env: Env): Config {
-  const { success, output: settings, issues } = v.safeParse(Settings, env);
+  const { success, output: settings } = v.safeParse(WorkerSettings, env);
   const { signIn, problems } = readSignInSettings(env);
-  if (!success || problems.length > 0) {
-    const others = issues?.map((issue) => `${v.getDotPath(issue)} ${issue.message}.`) ?? [];
-    throw new BadSettings([...others, ...problems].join(" "));
-  }
+  if (!success || problems.length > 0) throw new BadSettings(settingProblems(env).join(" "));
   return {
     hosts: new Hosts(settings),
     databaseUrl: settings.DATABASE_URL,

@@ -66,7 +66,11 @@ export default {
 
   queue(batch, env, execution) {
     const HUBS = hubs(env, (name) => name === faults.brokenHub);
-    return api.queue(faults.brokenHub ? { messages: batch.messages.map(hurried) } : batch, { ...env, HUBS }, execution);
+    return api.queue(
+      faults.brokenHub ? { queue: batch.queue, messages: batch.messages.map(hurried) } : batch,
+      { ...env, HUBS },
+      execution,
+    );
   },
 
   scheduled: (controller, env, execution) => api.scheduled(controller, { ...env, EVENTS: queue(env) }, execution),
