@@ -53,6 +53,22 @@ function variablesOf(url: URL, { schema, role }: AppDatabase, password: string):
   };
 }
 
+/** Makes the role and the schema, and gives what the app's row must say of them. */
+export async function makeDatabase(
+  { db, config }: Services,
+  url: URL,
+  names: Pick<AppDatabase, "appName" | "schema" | "role">,
+  password: string,
+): Promise<{ madeIn: string; password: string }> {
+  await runIn(db, "DATABASE_URL", IN_PLATFORM_DATABASE);
+  await runIn(
+    openDatabase({ ...config, databaseUrl: url.href }),
+    "VERANDA_APPS_DATABASE_URL",
+    inAppsDatabase(names, password),
+  );
+  return { madeIn: placeOf(url), password: await encrypt(config, subjectOf(names.appName), password) };
+}
+
 /** The app's own schema and role, made if they are missing. Undefined if the installation has no database for apps. */
 export async function provideDatabase(services: Services, name: string): Promise<Variables | undefined> {
   const { db, config } = services;
@@ -64,13 +80,7 @@ export async function provideDatabase(services: Services, name: string): Promise
 
   // A password that is lost with its encryption key costs no data: the role gets a new one.
   const password = typeof kept === "string" ? kept : newPassword();
-  await runIn(db, "DATABASE_URL", IN_PLATFORM_DATABASE);
-  await runIn(
-    openDatabase({ ...config, databaseUrl: url.href }),
-    "VERANDA_APPS_DATABASE_URL",
-    inAppsDatabase(row, password),
-  );
-  const made = { madeIn: placeOf(url), password: await encrypt(config, subjectOf(name), password) };
+  const made = await makeDatabase(services, url, row, password);
   await db.update(appDatabases).set(made).where(eq(appDatabases.appName, name));
   return variablesOf(url, row, password);
 }

@@ -33,7 +33,10 @@ export const IN_PLATFORM_DATABASE: readonly [SQL, ...SQL[]] = [lock, closeDataba
  * Makes an app's role and schema, or mends them. The schema stays ours, so the app cannot open it to another. Values
  * go in as settings, since these statements take no parameters and their text may reach the server's log.
  */
-export function inAppsDatabase({ schema, role }: AppDatabase, password: string): readonly [SQL, ...SQL[]] {
+export function inAppsDatabase(
+  { schema, role }: Pick<AppDatabase, "schema" | "role">,
+  password: string,
+): readonly [SQL, ...SQL[]] {
   return [
     lockOutOfAppsReach,
     sql`select set_config('veranda.schema', ${schema}, true), set_config('veranda.role', ${role}, true),

@@ -1,6 +1,7 @@
 import { sql } from "drizzle-orm";
 import { LIMITS } from "../../../contracts/limits.ts";
 import { appBlobKey } from "../../../contracts/storage-keys.ts";
+import { noBackupRuns } from "../../../core/backup-hold.ts";
 import type { Services } from "../../../core/services.ts";
 import { appDeployments, apps } from "../tables.ts";
 import { appBlobs, appBundles } from "./tables.ts";
@@ -39,7 +40,7 @@ export async function clearUnusedAssets({ db, bucket }: Services): Promise<void>
   const { rows } = await db.execute<{ app_name: string; sha256: string }>(sql`
     update ${appBlobs} set state = 'deleting', used_at = now() where (app_name, sha256) in (
       select app_name, sha256 from ${appBlobs} as blob
-      where used_at < now() - case when state = 'deleting' then ${DEAD} else ${KEPT} end
+      where ${noBackupRuns} and used_at < now() - case when state = 'deleting' then ${DEAD} else ${KEPT} end
         and not exists (select from (select app_name, unnest(blobs) as sha256 from ${appBundles}) as held
           where held.app_name = blob.app_name and held.sha256 = blob.sha256)
       limit ${DELETIONS_PER_RUN} for update of blob skip locked)
