@@ -1,5 +1,6 @@
 import { and, isNotNull, type SQL, sql } from "drizzle-orm";
 import type { PgColumn } from "drizzle-orm/pg-core";
+import { noBackupRuns } from "./backup-hold.ts";
 import { isAnyOf, type Statement } from "./database.ts";
 import type { Services } from "./services.ts";
 import { discardedObjects } from "./tables.ts";
@@ -35,7 +36,12 @@ export async function sweepDiscarded({ db, bucket }: Services): Promise<void> {
   };
 
   while (batches-- > 0) {
-    const rows = await db.select().from(discardedObjects).orderBy(discardedObjects.createdAt).limit(R2_BATCH);
+    const rows = await db
+      .select()
+      .from(discardedObjects)
+      .where(noBackupRuns)
+      .orderBy(discardedObjects.createdAt)
+      .limit(R2_BATCH);
     const keys = rows.map((row) => row.key);
     const done = keys.filter((key) => !key.endsWith("/"));
     if (done.length > 0) await bucket.delete(done);

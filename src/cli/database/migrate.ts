@@ -14,7 +14,7 @@ import {
 } from "./migration-state.ts";
 import { directUrl } from "./urls.ts";
 
-const MIGRATION_LOCK = 0x76657261;
+export const MIGRATION_LOCK = 0x76657261;
 const ATTEMPTS = 5;
 const LOCK_NOT_AVAILABLE = "55P03";
 const DEADLOCK = "40P01";
@@ -60,12 +60,13 @@ async function migrateOnce(client: pg.Client, migrations: Migration[], lockMs: n
   const state = compareMigrations(migrations, await readApplied(client));
   const conflict = migrationConflict(state);
   if (conflict) throw new CliError(`${conflict.problem} ${conflict.fix}`, { kind: "conflict" });
-  for (const migration of state.pending) await apply(client, migration);
+  for (const migration of state.pending) await applyMigration(client, migration);
   await client.query("commit");
   return state;
 }
 
-async function apply(client: pg.Client, { name, when, sql }: Migration): Promise<void> {
+/** Within the caller's transaction. */
+export async function applyMigration(client: pg.Client, { name, when, sql }: Migration): Promise<void> {
   try {
     // One round trip, since every one prolongs the locks that are held already.
     await client.query(`

@@ -1,6 +1,7 @@
 import { and, eq, exists, isNotNull, isNull, lt, ne, notInArray, sql } from "drizzle-orm";
 import { decodeShard } from "../../../contracts/manifest.ts";
 import { blobKey } from "../../../contracts/storage-keys.ts";
+import { noBackupRuns } from "../../../core/backup-hold.ts";
 import { commit, isAnyOf } from "../../../core/database.ts";
 import { describeError, log } from "../../../core/log.ts";
 import { mapInParallel } from "../../../core/parallel.ts";
@@ -86,7 +87,7 @@ async function deleteSome(services: Services, workspaceId: string, which: Return
   const condemned = await services.db
     .update(blobs)
     .set({ state: "deleting", idleSince: sql`now()` })
-    .where(lockedBlobs(services, workspaceId, which, DELETIONS_PER_STEP))
+    .where(lockedBlobs(services, workspaceId, and(which, noBackupRuns), DELETIONS_PER_STEP))
     .returning({ sha256: blobs.sha256 });
   await erase(services, workspaceId, condemned);
   return condemned.length === DELETIONS_PER_STEP;
