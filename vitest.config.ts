@@ -40,7 +40,7 @@ export default defineConfig({
         test: {
           name: "e2e",
           include: ["test/**/*.test.ts"],
-          exclude: [DOCKER_TESTS, "test/openhexa-examples/**", "test/docker-api/**"],
+          exclude: [DOCKER_TESTS, "test/openhexa-examples/**", "test/docker-api/**", "test/packaging/**"],
           globalSetup: [TEMPLATE, "test/support/global-setup.ts"],
           // These tests wait as much as they work, so there is one more of them at a time than there are cores.
           maxWorkers: Math.min(availableParallelism() + 1, 6),
