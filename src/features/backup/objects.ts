@@ -47,7 +47,7 @@ export async function readPiece(bucket: R2Bucket, key: string, etag: string, off
 
 export async function writeObjects(bucket: R2Bucket, objects: LoadedObject[]): Promise<void> {
   await mapInParallel(objects, async ({ key, bytes, metadata }) => {
-    const sha256 = Buffer.from(await crypto.subtle.digest("SHA-256", bytes)).toString("hex");
+    const sha256 = Buffer.from(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>)).toString("hex");
     // A repeated request must not write again what has arrived: R2 takes one write a second for a key.
     await bucket.put(key, bytes, { ...putOptions(metadata), sha256 }).catch(async (error) => {
       if ((await bucket.head(key))?.checksums.toJSON().sha256 !== sha256) throw error;
