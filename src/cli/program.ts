@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander";
 import packageJson from "../../package.json" with { type: "json" };
 import { accountCommands } from "./commands/account.ts";
 import { appCommands } from "./commands/apps.ts";
+import { backupCommands } from "./commands/backups.ts";
 import { definer } from "./commands/define.ts";
 import { fileCommands } from "./commands/files.ts";
 import { keyCommands } from "./commands/keys.ts";
@@ -39,7 +40,7 @@ const GROUPS = {
   "Webapps:": [publishingCommands, webappCommands],
   "Data:": [fileCommands, pipelineCommands],
   "Account:": [accountCommands],
-  "Installation:": [appCommands, nodeCommands, keyCommands],
+  "Installation:": [appCommands, nodeCommands, backupCommands, keyCommands],
 };
 
 export function createProgram(shell: Shell): Command {
