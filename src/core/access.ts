@@ -77,7 +77,7 @@ export function requireInstallationAdmin({ caller }: Asking, doing: string): voi
 /** For what only a person may do: a leaked token must not lead to the account, or to more tokens. */
 export function requireSession({ caller }: Asking): SessionCaller {
   if (caller.kind === "session") return caller;
-  throw new Refusal("PERMISSION_DENIED", "Sign in with your password to do this. A token is not enough.");
+  throw new Refusal("PERMISSION_DENIED", "Sign in to do this. A token is not enough.");
 }
 
 export function requireRole(asking: Asking, workspaceId: string, needed: Role): void {

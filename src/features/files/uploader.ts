@@ -9,6 +9,7 @@ import { actorOf } from "../../events/outbox.ts";
 import type { Actor } from "../../events/types.ts";
 import { sessionIsLive } from "../identity/sessions.ts";
 import { sessions, users } from "../identity/tables.ts";
+import { runMayAct } from "../pipelines/run-caller.ts";
 import { pipelineRuns } from "../pipelines/tables.ts";
 import { webapps } from "../webapps/tables.ts";
 import { roleIn } from "../workspaces/reach.ts";
@@ -30,7 +31,7 @@ export function uploaderOf(ctx: Context): Uploader {
 }
 
 function stillRunning(services: Services, runId: string): Statement {
-  const isRunning = and(eq(pipelineRuns.id, runId), eq(pipelineRuns.status, "running"));
+  const isRunning = and(eq(pipelineRuns.id, runId), runMayAct);
   const ended = new Refusal("PERMISSION_DENIED", "The run that asked for this upload URL is no longer running.");
   return refuseIf(services, notExists(services.db.select().from(pipelineRuns).where(isRunning)), ended);
 }

@@ -10,6 +10,7 @@ import type { FinishCliLoginInput } from "../../core/resolver-types.generated.ts
 import { newSecret, sha256 } from "../../core/tokens.ts";
 import { insertSession, secondsFromNow } from "./sessions.ts";
 import { cliLogins, sessions } from "./tables.ts";
+import { lockUser } from "./users.ts";
 
 // PKCE (RFC 7636): the code passes through a browser or a clipboard, and is worthless without the command's verifier.
 
@@ -48,8 +49,9 @@ export async function finishCliLogin(ctx: Context, input: FinishCliLoginInput): 
   const [approval] = await approved();
   if (!approval) throw invalid;
   const { secret, hash } = newSecret(CLI_TOKEN_PREFIX);
-  // The lock settles a race with a second exchange, or with the end of the session that approved.
+  // The locks settle a race with a second exchange, a deactivation, or the end of the session that approved.
   await commit(ctx, [
+    lockUser(ctx, approval.userId),
     refuseIf(ctx, notExists(approved().for("update")), invalid),
     db.delete(cliLogins).where(matches),
     insertSession(ctx, { userId: approval.userId, tokenHash: hash, kind: "CLI" }),

@@ -1,10 +1,12 @@
-import { and, eq, sql } from "drizzle-orm";
+import { and, eq, not, sql } from "drizzle-orm";
 import type { RunCaller } from "../../core/caller.ts";
 import { prepared } from "../../core/database.ts";
-import { Refusal } from "../../core/errors.ts";
 import { isUpgrade } from "../../core/requests.ts";
 import type { Services } from "../../core/services.ts";
 import { sha256 } from "../../core/tokens.ts";
+import { invalidToken } from "../identity/authenticate.ts";
+import { users } from "../identity/tables.ts";
+import { isActive } from "../identity/users.ts";
 import { workspaces } from "../workspaces/tables.ts";
 import { pipelineRuns, pipelineVersions } from "./tables.ts";
 
@@ -14,6 +16,12 @@ const TOKENS = new RegExp(`${RUN_TOKEN_PREFIX}[\\w-]{43}`, "g");
 
 /** For text that a run hands to viewers, who may not write what its token may. */
 export const maskTokens = (text: string): string => text.replace(TOKENS, "***");
+
+/** Whether a run's token and upload URLs work. A scheduled run is its workspace's, whoever has left since. */
+export const runMayAct = and(
+  eq(pipelineRuns.status, "running"),
+  sql`not exists (select from ${users} where ${and(eq(users.id, pipelineRuns.userId), not(isActive))})`,
+);
 
 const runByHash = prepared((db) =>
   db
@@ -26,15 +34,9 @@ const runByHash = prepared((db) =>
     .from(pipelineRuns)
     .innerJoin(pipelineVersions, eq(pipelineVersions.id, pipelineRuns.versionId))
     .innerJoin(workspaces, eq(workspaces.id, pipelineRuns.workspaceId))
-    .where(and(eq(pipelineRuns.tokenHash, sql.placeholder("hash")), eq(pipelineRuns.status, "running")))
+    .where(and(eq(pipelineRuns.tokenHash, sql.placeholder("hash")), runMayAct))
     .prepare("run_by_hash"),
 );
-
-const invalidToken = (message: string): Refusal =>
-  new Refusal("PERMISSION_DENIED", message, {
-    status: 401,
-    headers: { "www-authenticate": 'Bearer error="invalid_token"' },
-  });
 
 /**
  * The run whose token came with a GraphQL request, if a run's did. Only that route asks, since no other has the gate:
@@ -45,7 +47,7 @@ export async function runCaller({ db }: Services, request: Request): Promise<Run
   if (!secret?.startsWith(RUN_TOKEN_PREFIX)) return undefined;
   if (isUpgrade(request)) throw invalidToken("A run's token opens no socket. Send an HTTP POST.");
   const [run] = await runByHash(db).execute({ hash: sha256(secret) });
-  if (!run) throw invalidToken("This run has ended or was told to stop. Its token works only while it is running.");
+  if (!run) throw invalidToken("This run has ended or was told to stop, or whoever started it was deactivated.");
   const { runId, userId, workspace } = run;
   const { origin } = new URL(request.url);
   return { kind: "run", runId, userId, origin, workspaces: [{ ...workspace, role: "EDITOR" }] };

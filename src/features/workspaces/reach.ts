@@ -6,13 +6,14 @@ import type { Context } from "../../core/context.ts";
 import { isAnyOf, refuseIf, type Statement } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import { users } from "../identity/tables.ts";
+import { isActive } from "../identity/users.ts";
 import { memberships, workspaces } from "./tables.ts";
 
 // For queries that join `users`: these say where that user may go, so that a sign-in check is one round trip.
 
 /** The user's role in a workspace, or null. */
 export function roleIn(workspaceId: PgColumn): SQL<Role | null> {
-  return sql`case when ${users.isAdmin} then 'ADMIN' else (
+  return sql`case when not ${isActive} then null when ${users.isAdmin} then 'ADMIN' else (
     select ${memberships.role} from ${memberships}
     where ${memberships.workspaceId} = ${workspaceId} and ${memberships.userId} = ${users.id}
   ) end`;

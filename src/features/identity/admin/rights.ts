@@ -9,15 +9,41 @@ import { commitWithEvents } from "../../../events/outbox.ts";
 import { INSTALLATION } from "../../../events/types.ts";
 import { reachableWorkspaces } from "../../workspaces/reach.ts";
 import { invitations, memberships, workspaces, workspaceTokens } from "../../workspaces/tables.ts";
-import { users } from "../tables.ts";
-import { findUser } from "../users.ts";
+import { resetLinks, type User, users } from "../tables.ts";
+import { findUser, isActive, lockUser } from "../users.ts";
 
-function needAdmin(ctx: Context, which: SQL | undefined, refusal: Refusal): Statement {
-  const admins = ctx.db
+export function activeAdmins({ db }: Context, which?: SQL) {
+  return db
     .select()
     .from(users)
-    .where(and(eq(users.isAdmin, true), which));
-  return refuseIf(ctx, notExists(admins), refusal);
+    .where(and(eq(users.isAdmin, true), isActive, which));
+}
+
+export function lockAdmins({ db }: Context): Statement {
+  return db.execute(sql`select pg_advisory_xact_lock(hashtext('installation admins'))`);
+}
+
+/** Reads the caller's rights afresh, under the lock of every change to who has them. */
+export function holdAdminRights(ctx: Context): Statement[] {
+  const dismissed = new Refusal("PERMISSION_DENIED", "You stopped being an installation admin a moment ago.");
+  const caller = activeAdmins(ctx, eq(users.id, requireSession(ctx).userId));
+  return [lockAdmins(ctx), refuseIf(ctx, notExists(caller), dismissed)];
+}
+
+/** An invitation or token that is being made is then either seen by this change, or refused by `holdRole`. */
+export function holdWorkspaces({ db }: Context): Statement {
+  return db.select({ id: workspaces.id }).from(workspaces).orderBy(workspaces.id).for("share");
+}
+
+export function keepOneAdmin(ctx: Context): Statement {
+  const last = new Refusal("LAST_ADMIN", "The installation keeps at least one admin. Make another user one first.");
+  return refuseIf(ctx, notExists(activeAdmins(ctx)), last);
+}
+
+export async function requireAccount(ctx: Context, userId: string): Promise<User> {
+  const user = await findUser(ctx, userId);
+  if (!user) throw new Refusal("NOT_FOUND", "There is no such user. Take an id from `users`.");
+  return user;
 }
 
 /** A former admin must not come back through a link, or keep a token, that only those rights let them make. */
@@ -32,6 +58,7 @@ function dropLeftovers({ db }: Context, userId: string): Statement[] {
   return [
     db.delete(invitations).where(and(open, notInArray(invitations.workspaceId, asMember("ADMIN")))),
     db.delete(workspaceTokens).where(and(eq(workspaceTokens.userId, userId), unearned)),
+    db.delete(resetLinks).where(eq(resetLinks.createdById, userId)),
   ];
 }
 
@@ -53,22 +80,13 @@ async function followOwnChange(ctx: Context, userId: string): Promise<void> {
 export async function setInstallationAdmin(ctx: Context, userId: string, isAdmin: boolean): Promise<void> {
   requireInstallationAdmin(ctx, "grants or withdraws these rights");
   const { db } = ctx;
-  const user = await findUser(ctx, userId);
-  if (!user) throw new Refusal("NOT_FOUND", "There is no such user. Take an id from `users`.");
+  const user = await requireAccount(ctx, userId);
   const isThis = eq(users.id, user.id);
   // A former admin may have sockets in the hub of any workspace.
   const workspaceIds = isAdmin ? [] : sql`(select coalesce(jsonb_agg(${workspaces.id}), '[]') from ${workspaces})`;
-  const dismissed = new Refusal("PERMISSION_DENIED", "You stopped being an installation admin a moment ago.");
-  const last = new Refusal("LAST_ADMIN", "The installation keeps at least one admin. Make another user one first.");
 
   await commitWithEvents(ctx, INSTALLATION, {
-    checks: [
-      // Not a lock on users' rows, which a change of password takes after the event stream's.
-      db.execute(sql`select pg_advisory_xact_lock(hashtext('installation admins'))`),
-      // An invitation or token that is being made is either seen by `dropLeftovers`, or refused by `holdRole`.
-      ...(isAdmin ? [] : [db.select({ id: workspaces.id }).from(workspaces).orderBy(workspaces.id).for("share")]),
-      needAdmin(ctx, eq(users.id, requireSession(ctx).userId), dismissed),
-    ],
+    checks: [...holdAdminRights(ctx), ...(isAdmin ? [] : [holdWorkspaces(ctx)]), lockUser(ctx, user.id)],
     events: [
       {
         type: "USER_UPDATED",
@@ -78,7 +96,7 @@ export async function setInstallationAdmin(ctx: Context, userId: string, isAdmin
     ],
     writes: [
       db.update(users).set({ isAdmin }).where(isThis),
-      needAdmin(ctx, undefined, last),
+      keepOneAdmin(ctx),
       ...(isAdmin ? [] : dropLeftovers(ctx, user.id)),
     ],
   });
