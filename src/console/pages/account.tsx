@@ -1,5 +1,6 @@
 import { useAction, useLoad } from "../api/hooks.ts";
 import { assertSuccess, type Result, request } from "../api/request.ts";
+import { ActionButton } from "../components/action-button.tsx";
 import { Button } from "../components/button.tsx";
 import { Field } from "../components/fields.tsx";
 import { Form, NewPasswordFields } from "../components/form.tsx";
@@ -7,14 +8,21 @@ import { Page, Section } from "../components/layout.tsx";
 import { Badge, Loaded, Notice } from "../components/states.tsx";
 import { describeDevice, formatDate, formatDateTime } from "../format.ts";
 import { useSession } from "../shell/context.ts";
+import { IdentitySection } from "./account-identity.tsx";
 
-const SESSIONS = /* GraphQL */ `query Sessions { me { sessions { id createdAt expiresAt userAgent current } } }`;
+const ACCOUNT = /* GraphQL */ `query Account {
+  me { hasPassword identity { email createdAt } sessions { id kind createdAt expiresAt userAgent current } }
+  signInOptions { passwords providerName }
+}`;
+const END_OTHERS = /* GraphQL */ `mutation EndOtherSessions { revokeOtherSessions { success message } }`;
 const END_SESSION = /* GraphQL */ `mutation EndSession($id: UUID!) { revokeSession(input: { id: $id }) { success message } }`;
 const CHANGE_PASSWORD = /* GraphQL */ `mutation ChangePassword($input: ChangePasswordInput!) {
   changePassword(input: $input) { success message }
 }`;
 
-type Session = Result<typeof SESSIONS>["me"]["sessions"][number];
+type Session = Result<typeof ACCOUNT>["me"]["sessions"][number];
+
+const TOOLS: Partial<Record<Session["kind"], string>> = { CLI: "Command line", API: "API" };
 
 function PasswordForm({ email, onChanged }: { email: string; onChanged(): void }) {
   async function submit(field: (name: string) => string) {
@@ -45,7 +53,9 @@ function SessionRow({ session, onEnded }: { session: Session; onEnded(): void })
   return (
     <li class="spread">
       <div>
-        <p>{describeDevice(session.userAgent)}</p>
+        <p>
+          {describeDevice(session.userAgent)} {TOOLS[session.kind] && <Badge>{TOOLS[session.kind]}</Badge>}
+        </p>
         <small>
           Since {formatDateTime(session.createdAt)}, until {formatDate(session.expiresAt)}
         </small>
@@ -62,27 +72,59 @@ function SessionRow({ session, onEnded }: { session: Session; onEnded(): void })
   );
 }
 
+function Sessions({ sessions, onEnded }: { sessions: Session[]; onEnded(): void }) {
+  async function endOthers() {
+    assertSuccess((await request(END_OTHERS, {})).revokeOtherSessions);
+    onEnded();
+  }
+
+  return (
+    <Section
+      title="Sessions"
+      lead="Ending one also closes the webapps that it opened."
+      actions={sessions.length > 1 && <ActionButton run={endOthers}>End all others</ActionButton>}
+    >
+      <ul class="rows">
+        {sessions.map((session) => (
+          <SessionRow key={session.id} session={session} onEnded={onEnded} />
+        ))}
+      </ul>
+    </Section>
+  );
+}
+
 export function AccountPage() {
   const { user } = useSession();
-  const load = useLoad(() => request(SESSIONS, {}));
+  const load = useLoad(() => request(ACCOUNT, {}));
   return (
     <Page title="Account" lead={`Signed in as ${user.email}.`}>
-      <div class="columns">
-        <Section title="Password" lead="Changing it signs you out everywhere else.">
-          <PasswordForm email={user.email} onChanged={load.reload} />
-        </Section>
-        <Section title="Sessions" lead="Ending one also closes the webapps that it opened.">
-          <Loaded load={load}>
-            {({ me }) => (
-              <ul class="rows">
-                {me.sessions.map((session) => (
-                  <SessionRow key={session.id} session={session} onEnded={load.reload} />
-                ))}
-              </ul>
-            )}
-          </Loaded>
-        </Section>
-      </div>
+      <Loaded load={load}>
+        {({ me: { sessions, identity, hasPassword }, signInOptions: { passwords, providerName } }) => (
+          <div class="columns">
+            <div class="stack">
+              {providerName && (
+                <IdentitySection
+                  {...{ providerName, identity }}
+                  usesPassword={passwords && hasPassword}
+                  onChanged={load.reload}
+                />
+              )}
+              {passwords && hasPassword && (
+                <Section title="Password" lead="Changing it signs you out everywhere else.">
+                  <PasswordForm email={user.email} onChanged={load.reload} />
+                </Section>
+              )}
+              {passwords && !hasPassword && (
+                <Section
+                  title="Password"
+                  lead="You have none. To set one, ask an installation admin for a reset link."
+                />
+              )}
+            </div>
+            <Sessions sessions={sessions} onEnded={load.reload} />
+          </div>
+        )}
+      </Loaded>
     </Page>
   );
 }

@@ -2,6 +2,7 @@ import { assertSuccess, request } from "../api/request.ts";
 import { signIn, signOut } from "../api/session.ts";
 import { Field } from "../components/fields.tsx";
 import { Form, NewPasswordFields } from "../components/form.tsx";
+import { enter } from "./link-page.tsx";
 
 const REGISTER = /* GraphQL */ `mutation Register($input: RegisterInput!) { register(input: $input) { success message } }`;
 const ACCEPT = /* GraphQL */ `mutation Accept($token: String!) {
@@ -12,9 +13,6 @@ interface Invited {
   token: string;
   email: string;
 }
-
-/** Replaces the page, so that the used link leaves the history. */
-const enter = () => location.replace("/");
 
 async function accept(token: string) {
   assertSuccess((await request(ACCEPT, { token })).acceptInvitation);
@@ -60,8 +58,8 @@ export function SignInAndAcceptForm({ token, email }: Invited) {
   );
 }
 
-export function AcceptForm({ token }: { token: string }) {
-  return <Form action="Join the workspace" onSubmit={() => accept(token)} />;
+export function AcceptForm({ token, action }: { token: string; action: string }) {
+  return <Form action={action} onSubmit={() => accept(token)} />;
 }
 
 export function SwitchAccountForm(props: { invited: string; current: string; onSignedOut(): void }) {

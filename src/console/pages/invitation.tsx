@@ -1,14 +1,16 @@
-import { useEffect, useState } from "preact/hooks";
 import { useAction, useLoad } from "../api/hooks.ts";
 import { assertSuccess, type Result, request } from "../api/request.ts";
 import type { User } from "../api/session.ts";
 import { Button } from "../components/button.tsx";
-import { Panel, Porch } from "../components/layout.tsx";
+import { Panel } from "../components/layout.tsx";
 import { Loaded, Notice } from "../components/states.tsx";
 import { AcceptForm, RegisterForm, SignInAndAcceptForm, SwitchAccountForm } from "./invitation-forms.tsx";
+import { DeadLink, LinkPage } from "./link-page.tsx";
+import { type SignInOptions, WaysIn } from "./single-sign-on.tsx";
 
 const INVITATION = /* GraphQL */ `query Invitation($token: String!) {
-  invitation(token: $token) { email role workspaceName invitedByName hasAccount }
+  invitation(token: $token) { email role workspaceName invitedByName hasAccount isFirstAdmin }
+  signInOptions { passwords providerName }
   me { user { displayName email } }
 }`;
 const DECLINE = /* GraphQL */ `mutation Decline($token: String!) {
@@ -27,12 +29,20 @@ interface OfferProps {
   token: string;
   offer: Offer;
   user: User | null;
+  options: SignInOptions;
   reload(): void;
 }
 
-function WayIn({ token, offer: { email, hasAccount }, user, reload }: OfferProps) {
-  if (!user) return hasAccount ? <SignInAndAcceptForm {...{ token, email }} /> : <RegisterForm {...{ token, email }} />;
-  if (user.email.toLowerCase() === email.toLowerCase()) return <AcceptForm token={token} />;
+function WayIn({ token, offer: { email, hasAccount, isFirstAdmin }, user, options, reload }: OfferProps) {
+  if (!user) {
+    return (
+      <WaysIn options={options} input={{ invitationToken: token }}>
+        {hasAccount ? <SignInAndAcceptForm {...{ token, email }} /> : <RegisterForm {...{ token, email }} />}
+      </WaysIn>
+    );
+  }
+  if (user.email.toLowerCase() === email.toLowerCase())
+    return <AcceptForm token={token} action={isFirstAdmin ? "Become the admin" : "Join the workspace"} />;
   return <SwitchAccountForm invited={email} current={user.email} onSignedOut={reload} />;
 }
 
@@ -43,6 +53,14 @@ function OfferPanel(props: OfferProps) {
 
   if (isDone) {
     return <Panel title="Invitation declined" lead={`To join later, ask ${offer.invitedByName} for a new link.`} />;
+  }
+  if (offer.isFirstAdmin) {
+    const lead = `${offer.email} becomes the first installation admin, who creates workspaces and invites everyone else.`;
+    return (
+      <Panel title="Welcome to Veranda" lead={lead}>
+        <WayIn {...props} />
+      </Panel>
+    );
   }
   return (
     <Panel title={`Join ${offer.workspaceName}`} lead={`${offer.invitedByName} invites you as ${ROLES[offer.role]}.`}>
@@ -55,40 +73,19 @@ function OfferPanel(props: OfferProps) {
   );
 }
 
-function DeadLink() {
-  const lead = "It was used, withdrawn or cut short, or it has expired. Ask the person who invited you for a new one.";
-  return (
-    <Panel title="This link no longer works" lead={lead}>
-      <a class="button" href="/">
-        Go to your webapps
-      </a>
-    </Panel>
-  );
-}
-
 function Invitation({ token }: { token: string }) {
   const load = useLoad(() => request(INVITATION, { token }));
   return (
     <Loaded load={load}>
-      {({ invitation, me }) =>
-        invitation ? <OfferPanel token={token} offer={invitation} user={me.user} reload={load.reload} /> : <DeadLink />
+      {({ invitation, me, signInOptions }) =>
+        invitation ? (
+          <OfferPanel token={token} offer={invitation} user={me.user} options={signInOptions} reload={load.reload} />
+        ) : (
+          <DeadLink ask="the person who invited you" />
+        )
       }
     </Loaded>
   );
 }
 
-/** The token is the address's fragment, which keeps it out of server logs. */
-export function InvitationPage() {
-  const [hash, setHash] = useState(location.hash);
-  useEffect(() => {
-    const follow = () => setHash(location.hash);
-    addEventListener("hashchange", follow);
-    return () => removeEventListener("hashchange", follow);
-  }, []);
-
-  return (
-    <Porch>
-      <Invitation key={hash} token={hash.slice(1)} />
-    </Porch>
-  );
-}
+export const InvitationPage = () => <LinkPage view={Invitation} />;

@@ -1,16 +1,21 @@
 import { afterSignIn } from "../after-sign-in.ts";
 import { useLoad } from "../api/hooks.ts";
-import { currentUser, signIn } from "../api/session.ts";
+import { request } from "../api/request.ts";
+import { signIn } from "../api/session.ts";
 import { Field } from "../components/fields.tsx";
 import { Form } from "../components/form.tsx";
 import { Panel, Porch } from "../components/layout.tsx";
 import { Loaded, Loading } from "../components/states.tsx";
+import { type SignInOptions, WaysIn } from "./single-sign-on.tsx";
+
+const LOGIN = /* GraphQL */ `query Login { me { user { id } } signInOptions { passwords providerName } }`;
 
 /** A full navigation, since the destination is often the server's hand-off to a webapp. */
 const proceed = () => location.replace(afterSignIn(location.href));
 
-function SignInPanel() {
-  const isForWebapp = new URL(afterSignIn(location.href)).pathname.startsWith("/webapps/");
+function SignInPanel({ options }: { options: SignInOptions }) {
+  const { pathname, search, hash } = new URL(afterSignIn(location.href));
+  const isForWebapp = pathname.startsWith("/webapps/");
   const lead = isForWebapp ? "This webapp is private. Sign in to open it." : "Your team's webapps and data.";
 
   async function submit(field: (name: string) => string) {
@@ -21,10 +26,12 @@ function SignInPanel() {
   return (
     <>
       <Panel title="Sign in" lead={lead}>
-        <Form action="Sign in" onSubmit={submit}>
-          <Field label="Email" name="email" type="email" autoComplete="username" focus />
-          <Field label="Password" name="password" type="password" autoComplete="current-password" />
-        </Form>
+        <WaysIn options={options} input={{ next: pathname + search + hash }}>
+          <Form action="Sign in" onSubmit={submit}>
+            <Field label="Email" name="email" type="email" autoComplete="username" focus />
+            <Field label="Password" name="password" type="password" autoComplete="current-password" />
+          </Form>
+        </WaysIn>
       </Panel>
       <p class="muted">No account? Ask a workspace admin for an invitation link.</p>
     </>
@@ -33,13 +40,15 @@ function SignInPanel() {
 
 export function LoginPage() {
   const load = useLoad(async () => {
-    const user = await currentUser();
-    if (user) proceed();
-    return user;
+    const answer = await request(LOGIN, {});
+    if (answer.me.user) proceed();
+    return answer;
   });
   return (
     <Porch>
-      <Loaded load={load}>{(user) => (user ? <Loading /> : <SignInPanel />)}</Loaded>
+      <Loaded load={load}>
+        {({ me, signInOptions }) => (me.user ? <Loading /> : <SignInPanel options={signInOptions} />)}
+      </Loaded>
     </Porch>
   );
 }

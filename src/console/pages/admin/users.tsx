@@ -13,12 +13,13 @@ import { RelativeTime } from "../../components/time.tsx";
 import { useSession } from "../../shell/context.ts";
 import { Person } from "../workspace/members.tsx";
 import { ROLES } from "../workspace/roles.ts";
+import { UserActions } from "./user-actions.tsx";
 
 const USERS = /* GraphQL */ `query Users($query: String!, $page: Int!) {
   users(query: $query, page: $page, perPage: 25) {
     totalPages
     items {
-      isInstallationAdmin user { id displayName email lastLogin }
+      isInstallationAdmin hasPassword identity { email } user { id displayName email lastLogin isActive }
       memberships(perPage: 5) { totalItems items { role workspace { slug name } } }
     }
   }
@@ -49,6 +50,16 @@ function Access({ account: { isInstallationAdmin, memberships } }: { account: Ac
       {more > 0 && <li class="muted">and {more} more</li>}
       {!isInstallationAdmin && memberships.totalItems === 0 && <li class="muted">No workspace</li>}
     </ul>
+  );
+}
+
+function LastSignIn({ account: { user, hasPassword, identity } }: { account: Account }) {
+  const ways = [hasPassword && "Password", identity && "Single sign-on"].filter(Boolean);
+  return (
+    <div>
+      <p>{user.lastLogin ? <RelativeTime at={user.lastLogin} /> : "Never"}</p>
+      <small title={identity?.email}>{ways.join(", ") || "Needs a reset link"}</small>
+    </div>
   );
 }
 
@@ -108,12 +119,17 @@ export function UsersPage() {
               { title: "Access", cell: (account) => <Access account={account} /> },
               {
                 title: "Last sign-in",
-                cell: ({ user }) => (user.lastLogin ? <RelativeTime at={user.lastLogin} /> : <small>Never</small>),
+                cell: (account) => <LastSignIn account={account} />,
               },
               {
                 title: "Actions",
                 kind: "actions",
-                cell: (account) => <RightsButton account={account} reload={load.reload} />,
+                cell: (account) => (
+                  <>
+                    <RightsButton account={account} reload={load.reload} />
+                    <UserActions user={account.user} reload={load.reload} />
+                  </>
+                ),
               },
             ]}
           />

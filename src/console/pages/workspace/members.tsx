@@ -20,7 +20,7 @@ import { ALL_ROLES, ROLES, type Role } from "./roles.ts";
 
 const MEMBERS = /* GraphQL */ `query Members($slug: String!, $page: Int!) {
   workspace(slug: $slug) { members(page: $page, perPage: 50) {
-    totalPages items { id role createdAt user { id displayName email } }
+    totalPages items { id role createdAt user { id displayName email isActive } }
   } }
 }`;
 const CHANGE = /* GraphQL */ `mutation ChangeRole($input: UpdateWorkspaceMemberInput!) { updateWorkspaceMember(input: $input) { success message } }`;
@@ -31,14 +31,14 @@ interface MemberProps {
   reload(): void;
 }
 
-export function Person({ user }: { user: { id: string; displayName: string; email: string } }) {
+export function Person({ user }: { user: { id: string; displayName: string; email: string; isActive?: boolean } }) {
   const isSelf = useSession().user.id === user.id;
   const { displayName, email } = user;
   return (
     <Subject
       mark={<Avatar name={displayName} isRound />}
       name={displayName}
-      badge={isSelf && <Badge>You</Badge>}
+      badge={user.isActive === false ? <Badge tone="problem">Deactivated</Badge> : isSelf && <Badge>You</Badge>}
       detail={email}
     />
   );
