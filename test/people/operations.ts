@@ -75,3 +75,24 @@ export async function approveLogin(user: Client) {
 export const finishLogin = (input: object) => mutate(anonymous(), "finishCliLogin", input, "token");
 /** The bearer token that `veranda login` would keep. */
 export const commandToken = async (user: Client) => (await finishLogin(await approveLogin(user))).token;
+
+/** Runs an installation admin's mutation on one account. */
+export async function onAccount(client: Client, field: string, { id }: { id: string }, selection = "") {
+  return (await client.gql(`mutation { ${field}(input: { userId: "${id}" }) { success errors ${selection} } }`))[field];
+}
+
+export async function resetLinkFor(client: Client, user: { id: string }) {
+  const { url } = await onAccount(client, "createResetLink", user, "url");
+  return { url, token: new URL(url).hash.slice(1) };
+}
+
+/** Posts to a route under /api/auth as a tool would: with no Origin and no cookie. */
+export async function callAuth(route: string, input: unknown, headers = {}) {
+  const response = await anonymous().fetch(`/api/auth/${route}`, {
+    method: "POST",
+    body: typeof input === "string" ? input : JSON.stringify(input),
+    headers: { origin: null, "cf-connecting-ip": newAddress(), ...headers },
+  });
+  return { status: response.status, headers: response.headers, ...JSON.parse((await response.text()) || "{}") };
+}
+export const apiLogin = ({ email, password }, headers?) => callAuth("login", { email, password }, headers);
