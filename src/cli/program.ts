@@ -9,6 +9,7 @@ import { keyCommands } from "./commands/keys.ts";
 import { nodeCommands } from "./commands/nodes.ts";
 import { pipelineCommands } from "./commands/pipelines.ts";
 import { publishingCommands } from "./commands/publishing.ts";
+import { userCommands } from "./commands/users.ts";
 import { webappCommands } from "./commands/webapps.ts";
 import { CliError, describeFailure, errorMessage, exitCodeFor, usageError } from "./errors.ts";
 import { asCliError } from "./outcome.ts";
@@ -40,7 +41,7 @@ const GROUPS = {
   "Webapps:": [publishingCommands, webappCommands],
   "Data:": [fileCommands, pipelineCommands],
   "Account:": [accountCommands],
-  "Installation:": [appCommands, nodeCommands, backupCommands, keyCommands],
+  "Installation:": [appCommands, nodeCommands, userCommands, backupCommands, keyCommands],
 };
 
 export function createProgram(shell: Shell): Command {

@@ -8,6 +8,7 @@ const appPage = async () => (await import("./pages/apps/page.tsx")).ShellAppPage
 export const OPEN_ROUTES: Routes = {
   "/login": async () => (await import("./pages/login.tsx")).LoginPage,
   "/invitation": async () => (await import("./pages/invitation.tsx")).InvitationPage,
+  "/reset": async () => (await import("./pages/reset.tsx")).ResetPage,
   "/cli-login": async () => (await import("./pages/cli-login.tsx")).CliLoginPage,
 };
 

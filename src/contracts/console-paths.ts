@@ -3,6 +3,7 @@ export const CONSOLE_PATHS = [
   "/",
   "/login",
   "/invitation",
+  "/reset",
   "/cli-login",
   "/account",
 

@@ -27,6 +27,11 @@ export const ON_NODES = `createNode drainNode setNodeIngress revokeNode NODE_CRE
 /** Those of webapps/domains.test.ts, whose stack has a DNS resolver of its own. */
 export const WITH_DNS = ["verifyWebappDomain", "WEBAPP_DOMAIN_VERIFIED"];
 
+/** Those of people/accounts.test.ts and people/single-sign-on.test.ts, where one stack has an identity provider. */
+export const OF_ACCOUNTS = `deactivateUser reactivateUser createResetLink useResetLink revokeOtherSessions
+  startSingleSignOn linkIdentity unlinkIdentity IDENTITY_LINKED IDENTITY_UNLINKED
+  USER_CREATED USER_DEACTIVATED USER_REACTIVATED RESET_LINK_CREATED RESET_LINK_USED`.split(/\s+/);
+
 /** Those of app-platform/, whose tests check their events beside their effects. */
 export const OF_APPS = `approveAppCertificate setAppCertificate deleteAppCertificate
   triggerHook requestActivity HOOK_TRIGGERED

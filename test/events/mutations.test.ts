@@ -8,7 +8,7 @@ import * as pipelines from "../pipelines/support.ts";
 import { admin, anonymous, createUser, createWorkspace, publish, request, sql } from "../support/index.ts";
 import * as webapps from "../webapps/operations.ts";
 import { ACCOUNT, startSuperset } from "../webapps/superset-stand-in.ts";
-import { OF_APPS, ON_NODES, recorded, WITH_DNS } from "./log.ts";
+import { OF_ACCOUNTS, OF_APPS, ON_NODES, recorded, WITH_DNS } from "./log.ts";
 
 const checked = { mutations: new Set(), types: new Set() };
 const anId = expect.stringMatching(/^[\da-f-]{36}$/);
@@ -365,7 +365,7 @@ test("the tests above cover every mutation and every type of event", async () =>
   const unchecked = ({ names }, seen) =>
     names
       .map(({ name }) => name)
-      .filter((name) => !seen.has(name) && ![...ON_NODES, ...OF_APPS, ...WITH_DNS].includes(name));
+      .filter((name) => !seen.has(name) && ![...ON_NODES, ...OF_ACCOUNTS, ...OF_APPS, ...WITH_DNS].includes(name));
   const missing = [...unchecked(mutations, checked.mutations), ...unchecked(types, checked.types)];
   expect(missing, "Say in this file which events each of these commits, or comes from").toEqual([]);
 });

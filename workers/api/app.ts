@@ -11,6 +11,7 @@ import { answerJwks } from "../../src/features/apps/proxy/identity.ts";
 import { answerRpc } from "../../src/features/apps/rpc/transport.ts";
 import { openStream } from "../../src/features/apps/streams/upgrade.ts";
 import { answerManifest } from "../../src/features/apps/ui/manifest-route.ts";
+import { authRoutes } from "../../src/features/identity/api/routes.ts";
 import { consoleCaller } from "../../src/features/identity/authenticate.ts";
 import { runCaller } from "../../src/features/pipelines/run-caller.ts";
 import { webappRoutes } from "../../src/features/webapps/routes.ts";
@@ -52,6 +53,7 @@ app.all("/:service{veranda\\.v1\\.\\w+}/:method", ({ var: { services }, req: { r
 
 app.get("/manifests/:file{.+\\.json}", (c) => answerManifest(c.var.services, c.req.param("file"), c.req.raw));
 
+app.route("/", authRoutes);
 app.route("/", webappRoutes);
 app.route("/", agentApi);
 app.route("/", operatorApi);

@@ -12,6 +12,7 @@ export interface Banner {
 
 const PASSWORD_NOTES = {
   given: "the value of VERANDA_ADMIN_PASSWORD",
+  off: "turned off by VERANDA_PASSWORDS",
   kept: "as before: VERANDA_ADMIN_PASSWORD counts only on a first start or a reset",
 };
 
@@ -31,5 +32,14 @@ export function banner({ consoleUrl, dataDir, demoUrl, email, password, usesDock
   );
   const once = typeof password === "object" ? "The password is shown only this once. " : "";
   const advice = `${once}To set a new ${once ? "one" : "password"}, run: npm start -- --reset-admin-password`;
-  return ["", "Veranda is ready. Ctrl-C stops it.", "", ...lines, "", advice, ""].join("\n");
+  const withoutPassword = `For a link that signs in, run: veranda users reset-link ${printable(email ?? "EMAIL")}`;
+  return [
+    "",
+    "Veranda is ready. Ctrl-C stops it.",
+    "",
+    ...lines,
+    "",
+    password === "off" ? withoutPassword : advice,
+    "",
+  ].join("\n");
 }

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { join } from "node:path";
+import { readSignInSettings } from "../../contracts/sign-in-settings.ts";
 import { CliError, errorCode } from "../errors.ts";
 import { whenOrphaned } from "../launcher/processes.js";
 import { readLocalConnection, writeLocalConnection } from "../local-connection.ts";
@@ -60,18 +61,21 @@ async function prepareAccounts(stack: Stack, settings: Settings, flags: StartFla
   const { consoleUrl, databaseUrl } = stack;
   const { dataDir, admin } = settings;
   const created = await createFirstAdmin(databaseUrl, admin);
-  const demo = created && flags.demo ? await createDemo(consoleUrl, created) : undefined;
+  const { passwords } = readSignInSettings(settings.vars).signIn;
+  // The demo is made by signing in with the password.
+  const demo = created && flags.demo && passwords ? await createDemo(consoleUrl, created) : undefined;
   const token = demo?.token ?? (await readLocalConnection(dataDir))?.token;
   await writeLocalConnection(dataDir, { url: consoleUrl, token });
 
   const signIn = created ?? (flags.resetAdminPassword ? await resetAdminPassword(databaseUrl, admin) : undefined);
+  const password = admin.password ? (signIn ? "given" : "kept") : signIn && { random: signIn.password };
   return {
     consoleUrl,
     dataDir,
     demoUrl: demo?.url,
     usesDocker: settings.usesDocker,
     email: signIn?.email ?? (await findAdmin(databaseUrl)),
-    password: admin.password ? (signIn ? "given" : "kept") : signIn && { random: signIn.password },
+    password: passwords ? password : "off",
   };
 }
 
