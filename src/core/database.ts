@@ -3,6 +3,7 @@ import { type SQL, sql } from "drizzle-orm";
 import type { BatchItem, BatchResponse } from "drizzle-orm/batch";
 import { drizzle, type NeonHttpDatabase } from "drizzle-orm/neon-http";
 import type { Config } from "./config.ts";
+import { fetchFromDatabase, REPLY_TOO_LARGE } from "./database-fetch.ts";
 import { Refusal } from "./errors.ts";
 
 export type Database = NeonHttpDatabase;
@@ -14,6 +15,7 @@ export type Statement = BatchItem<"pg">;
  * @param application Tells background work from requests, in `pg_stat_activity`.
  */
 export function openDatabase({ databaseUrl, databaseEndpoint }: Config, application?: string): Database {
+  neonConfig.fetchFunction = fetchFromDatabase;
   if (databaseEndpoint) neonConfig.fetchEndpoint = databaseEndpoint;
   const url = new URL(databaseUrl);
   if (application) url.searchParams.set("application_name", application);
@@ -71,6 +73,7 @@ function driverError(error: unknown): NeonDbError | undefined {
 /** The refusal behind a database error that the caller's input, or a race with a deletion, brought about. */
 export function databaseRefusal(error: unknown): Refusal | undefined {
   const cause = driverError(error);
+  if (cause?.sourceError instanceof Refusal) return cause.sourceError;
   switch (cause?.code) {
     case "VR001":
       return new Refusal(cause.detail ?? "INVALID_INPUT", cause.message);
@@ -87,5 +90,6 @@ export function databaseRefusal(error: unknown): Refusal | undefined {
 /** Neon's network failures carry no SQLSTATE; classes 08, 53 and 57 are Postgres going away or overloaded. */
 export function isDatabaseUnreachable(error: unknown): boolean {
   const cause = driverError(error);
+  if (databaseRefusal(error)?.code === REPLY_TOO_LARGE) return false;
   return cause !== undefined && (!cause.code || /^(08|53|57)/.test(cause.code));
 }

@@ -27,10 +27,12 @@ export function discardWhere({ db }: Services, key: PgColumn, where: SQL | undef
 export async function sweepDiscarded({ db, bucket }: Services): Promise<void> {
   let batches = BATCHES_PER_SWEEP;
   const emptyPrefix = async (prefix: string): Promise<boolean> => {
-    while (batches-- > 0) {
-      const { objects, truncated } = await bucket.list({ prefix, limit: R2_BATCH });
-      if (objects.length > 0) await bucket.delete(objects.map((object) => object.key));
-      if (!truncated) return true;
+    // A page may be empty and still not the last, so only its cursor leads on.
+    for (let cursor: string | undefined; batches-- > 0; ) {
+      const page = await bucket.list({ prefix, cursor, limit: R2_BATCH });
+      if (page.objects.length > 0) await bucket.delete(page.objects.map((object) => object.key));
+      if (!page.truncated) return true;
+      cursor = page.cursor;
     }
     return false;
   };

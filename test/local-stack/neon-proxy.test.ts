@@ -75,7 +75,8 @@ test("refuses a caller without the password, and a malformed request", async () 
 
 test("while PostgreSQL is down an error has no SQLSTATE, and queries work again once it is back", async () => {
   await stack.stopDatabase();
-  await expect(sql`select 1`).rejects.toMatchObject({ code: undefined, message: expect.stringContaining("503") });
+  const message = expect.stringContaining("Couldn't connect to compute node");
+  await expect(sql`select 1`).rejects.toMatchObject({ code: undefined, message });
   expect((await request(`${stack.consoleUrl()}/health`)).status).toBe(503);
   await stack.startDatabase();
   expect((await request(`${stack.consoleUrl()}/health`)).status).toBe(200);

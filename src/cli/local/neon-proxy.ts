@@ -11,6 +11,9 @@ import { LOOPBACK } from "./ports.ts";
 const MAX_BYTES = 64 * 1024 * 1024;
 const RAW_TEXT = { getTypeParser: () => (text: string) => text };
 
+/** In Neon's words, by which the Workers know that nothing has run. */
+class NotConnected extends Error {}
+
 export interface NeonProxy extends AsyncDisposable {
   /** For `neonConfig.fetchEndpoint`. */
   endpoint: string;
@@ -20,8 +23,9 @@ export interface NeonProxy extends AsyncDisposable {
 export async function startNeonProxy(
   databaseUrls: string[],
   onRoundTrip?: (statements: Statement[], application: string | null) => void,
+  poolerPort?: number,
 ): Promise<NeonProxy> {
-  const databases = databaseUrls.map((url) => ({ digest: credentialsDigest(url), pool: openPool(url) }));
+  const databases = databaseUrls.map((url) => ({ digest: credentialsDigest(url), pool: openPool(url, poolerPort) }));
 
   async function answer(request: IncomingMessage): Promise<[status: number, body: unknown]> {
     if (request.method !== "POST" || request.url !== "/sql") return [404, { message: "Use POST /sql." }];
@@ -38,11 +42,11 @@ export async function startNeonProxy(
       return [200, begin ? { results } : results[0]];
     } catch (error) {
       if (error instanceof pg.DatabaseError || error instanceof BadRequest) return [400, describeError(error)];
-      return [503, { message: `The database cannot be reached: ${errorMessage(error)}` }];
+      return [error instanceof NotConnected ? 500 : 400, { message: errorMessage(error), code: "" }];
     }
   }
 
-  // Idle connections stay open: closing one could race with a Worker's next query, which is never retried.
+  // Idle connections stay open: closing one could race with a Worker's next write, which is not sent again.
   const server = createServer({ keepAliveTimeout: 0 }, async (request, response) => {
     let [status, body] = await answer(request);
     let bytes = Buffer.from(JSON.stringify(body));
@@ -64,8 +68,10 @@ export async function startNeonProxy(
   };
 }
 
-function openPool(url: string): pg.Pool {
-  const pool = new pg.Pool({ connectionString: url, ssl: false, max: 16, idleTimeoutMillis: 0 });
+function openPool(url: string, poolerPort?: number): pg.Pool {
+  const address = new URL(url);
+  if (poolerPort) address.port = String(poolerPort);
+  const pool = new pg.Pool({ connectionString: address.href, ssl: false, max: 16, idleTimeoutMillis: 0 });
   // When PostgreSQL goes away, the pool drops its connections and each query in progress is rejected.
   return pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
 }
@@ -89,7 +95,9 @@ function readBody(request: IncomingMessage): Promise<string | undefined> {
 }
 
 async function execute(pool: pg.Pool, statements: Statement[], begin: string | undefined, arrayMode: boolean) {
-  const client = await pool.connect();
+  const client = await pool.connect().catch((error) => {
+    throw new NotConnected(`Couldn't connect to compute node: ${errorMessage(error)}`);
+  });
   try {
     if (begin) await client.query(begin);
     const results = [];

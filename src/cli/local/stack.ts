@@ -16,7 +16,14 @@ import { createMiniflare, DOMAIN, miniflareOptions, type WorkersOptions } from "
 export interface StackOptions
   extends Pick<
     WorkersOptions,
-    "webappsDomain" | "onLog" | "trustAddressHeader" | "directSockets" | "alterApi" | "extraWorkers" | "inspectorPort"
+    | "webappsDomain"
+    | "onLog"
+    | "trustAddressHeader"
+    | "directSockets"
+    | "alterApi"
+    | "alterEdge"
+    | "extraWorkers"
+    | "inspectorPort"
   > {
   /** An existing folder that no other stack is using. */
   dataDir: string;
@@ -32,6 +39,8 @@ export interface StackOptions
   /** Runs while the API answers but /health does not yet. */
   prepare?(stack: Stack): Promise<void>;
   onRoundTrip?(statements: Statement[], application: string | null): void;
+  /** Starts a pooler for the Neon proxy to connect through, and gives its port. */
+  startPooler?(databaseUrl: string): Promise<AsyncDisposable & { port: number }>;
   /** Abandons the start. */
   signal?: AbortSignal;
 }
@@ -76,7 +85,8 @@ async function startParts(options: StackOptions, running: AsyncDisposableStack):
   const postgres = running.use(await startPostgres({ folder, port: options.databasePort, durable, warn, signal }));
   await applyMigrations(postgres.url);
   const appsDatabaseUrl = await ensureAppsDatabase(postgres.url);
-  const proxy = running.use(await startNeonProxy([postgres.url, appsDatabaseUrl], options.onRoundTrip));
+  const pooler = running.use(await options.startPooler?.(postgres.url));
+  const proxy = running.use(await startNeonProxy([postgres.url, appsDatabaseUrl], options.onRoundTrip, pooler?.port));
   let bundles = await building;
   signal?.throwIfAborted();
 

@@ -27,6 +27,7 @@ export interface WorkersOptions {
   inspectorPort?: number;
   /** Changes the API Worker's options, for a test that injects faults. */
   alterApi?(api: V4WorkerOptions): V4WorkerOptions;
+  alterEdge?(edge: V4WorkerOptions): V4WorkerOptions;
   /** More Workers for the same runtime. A function is given the options of Veranda's own two. */
   extraWorkers?: V4WorkerOptions[] | ((own: Record<keyof Bundles, V4WorkerOptions>) => V4WorkerOptions[]);
 }
@@ -71,7 +72,7 @@ export function miniflareOptions(bundles: Bundles, options: WorkersOptions) {
     telemetry: { enabled: false },
     resourcePersistencePath: options.storageFolder,
     handleStructuredLogs: options.onLog,
-    workers: [frontDoor, options.alterApi?.(own.api) ?? own.api, own.edge, ...extra],
+    workers: [frontDoor, options.alterApi?.(own.api) ?? own.api, options.alterEdge?.(own.edge) ?? own.edge, ...extra],
   });
 }
 

@@ -1,5 +1,6 @@
 import { and, eq, type SQL, sql } from "drizzle-orm";
 import { blobKey } from "../../contracts/storage-keys.ts";
+import { isTooManyWrites, WRITE_INTERVAL_MS } from "../../contracts/storage-retries.ts";
 import { isAnyOf } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import { mapInParallel } from "../../core/parallel.ts";
@@ -10,7 +11,6 @@ import { blobs } from "./tables.ts";
 
 // contents/cleanup.ts explains how these functions keep a blob from being deleted under a deploy.
 
-const R2_TOO_MANY_WRITES = /\(10058\)$/;
 /** A deletion takes a moment, unless its run has died. */
 const DELETION_WAITS_MS = [100, 400];
 
@@ -66,10 +66,12 @@ export async function putBlob(
     await bucket.put(key, body, { sha256 });
   } catch (error) {
     refuseMismatch(error);
-    if (!(error instanceof Error && R2_TOO_MANY_WRITES.test(error.message))) throw error;
+    if (!isTooManyWrites(error)) throw error;
     // R2 takes one write a second for a key. The other writer has the same bytes, so its write will do.
-    await scheduler.wait(1000);
-    if (!(await bucket.head(key))) throw error;
+    await scheduler.wait(WRITE_INTERVAL_MS);
+    if (await bucket.head(key)) return;
+    const message = "The same content is being written by another request. Try again shortly.";
+    throw new Refusal("SAVE_FAILED", message, { status: 503, headers: { "retry-after": "2" } });
   }
 }
 
