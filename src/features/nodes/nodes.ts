@@ -4,6 +4,7 @@ import { requireInstallationAdmin } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
 import { present, Refusal } from "../../core/errors.ts";
 import { type Page, type PageRequest, pageOf } from "../../core/paging.ts";
+import { requireFetchable } from "../../core/reachable.ts";
 import { stored } from "../../core/rows.ts";
 import type { Services } from "../../core/services.ts";
 import { cleanName } from "../../core/text.ts";
@@ -96,7 +97,9 @@ function originOf(given: string): string {
 
 export async function setNodeIngress(ctx: Context, id: string, url: string | null | undefined): Promise<Node> {
   requireInstallationAdmin(ctx, "changes nodes");
-  return changeAsAdmin(ctx, id, { ingressUrl: url?.trim() ? originOf(url) : null });
+  const ingressUrl = url?.trim() ? originOf(url) : null;
+  if (ingressUrl) requireFetchable(ctx.config, new URL(ingressUrl), "INVALID_INPUT");
+  return changeAsAdmin(ctx, id, { ingressUrl });
 }
 
 export async function revokeNode(ctx: Context, id: string): Promise<Node> {

@@ -5,6 +5,7 @@ import { refuseIf } from "../../../core/database.ts";
 import { encrypt } from "../../../core/encryption.ts";
 import { present, Refusal } from "../../../core/errors.ts";
 import { loadRow } from "../../../core/loaders.ts";
+import { requireFetchable } from "../../../core/reachable.ts";
 import type {
   CreateSupersetInstanceInput,
   UpdateSupersetInstanceInput,
@@ -46,6 +47,7 @@ async function tried(ctx: Context, id: string, url: string, input: UpdateSuperse
   if (!username || !password) {
     throw new Refusal("INVALID_INPUT", "Give the user name and the password together, and with every new address.");
   }
+  requireFetchable(ctx.config, new URL(url), "INVALID_URL");
   await signIn(url, { username, password });
   return { url, credentials: await encrypt(ctx.config, credentialsSubject(id), { username, password }) };
 }
