@@ -66,6 +66,8 @@ export const LIMITS = {
   subscriptionsPerSocket: 100,
   /** Subscriptions, and queries and mutations that are not yet answered. */
   operationsPerSocket: 200,
+  /** In the whole life of a socket that ends in the stateless Worker, where all share one request's subrequests. */
+  operationsPerConsoleSocket: 1000,
   subscriptionVariableBytes: 16 * KiB,
   pingSeconds: 20,
   replayEvents: 10_000,

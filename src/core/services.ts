@@ -1,3 +1,4 @@
+import { patientBucket } from "./bucket.ts";
 import {
   type Config,
   type Env,
@@ -26,7 +27,7 @@ export interface Services {
   defer(work: Promise<unknown>): void;
 }
 
-let shared: { env: Env; config: Config; db: Database } | undefined;
+let shared: { env: Env; config: Config; db: Database; bucket: R2Bucket } | undefined;
 
 export function openServices(
   env: Env,
@@ -35,14 +36,14 @@ export function openServices(
 ): Services {
   if (shared?.env !== env) {
     const config = readConfig(env);
-    shared = { env, config, db: openDatabase(config) };
+    shared = { env, config, db: openDatabase(config), bucket: patientBucket(env.BUCKET) };
   }
   const logFailure = (error: unknown): void =>
     log("error", "Deferred work failed", { requestId, ...describeError(error) });
   return {
     config: shared.config,
     db: shared.db,
-    bucket: env.BUCKET,
+    bucket: shared.bucket,
     queue: env.EVENTS,
     hub: (name) => env.HUBS.getByName(name),
     mailbox: (nodeId) => env.MAILBOXES.getByName(nodeId),

@@ -6,6 +6,7 @@ import { Refusal } from "../core/errors.ts";
 import type { Services } from "../core/services.ts";
 import { type Committed, enqueue, setOffWork, tellHubs } from "./announcing.ts";
 import { appendEvents, type EventDraft } from "./drafts.ts";
+import { enqueueLatest } from "./recovering.ts";
 import type { Actor } from "./types.ts";
 
 /** A request whose caller is the actor, or work done in someone's name. */
@@ -57,8 +58,10 @@ export async function commitWithEvents<const Statements extends Writes>(
     acting.defer(enqueue(acting, rows));
     return results.slice(checks.length + 1) as BatchResponse<Statements>;
   } catch (error) {
+    if (error instanceof Refusal) throw error;
     // The transaction may have committed, and only its answer been lost.
-    if (!(error instanceof Refusal)) acting.defer(acting.hub(streamId).announce());
+    acting.defer(acting.hub(streamId).announce());
+    acting.defer(enqueueLatest(acting, streamId));
     throw error;
   }
 }

@@ -2,6 +2,7 @@ import { LRUCache } from "lru-cache";
 import type { Site } from "../../src/contracts/gateway.ts";
 import { decodeShard, type SiteFile, shardIndex } from "../../src/contracts/manifest.ts";
 import { appBlobKey, blobKey } from "../../src/contracts/storage-keys.ts";
+import { patiently } from "../../src/contracts/storage-retries.ts";
 import type { Bytes, Visit } from "./env.ts";
 import { MEMORY } from "./memory.ts";
 
@@ -17,7 +18,7 @@ const shards = new LRUCache<string, Shard>({
 
 export async function openBlob({ env }: Visit, site: Site, sha256: string, range?: R2Range): Promise<R2ObjectBody> {
   const key = site.app ? appBlobKey(site.app.name, sha256) : blobKey(site.workspaceId, sha256);
-  const object = await env.BUCKET.get(key, { range });
+  const object = await patiently(() => env.BUCKET.get(key, { range }));
   if (!object) throw new Error(`The blob ${key} is not in the bucket.`);
   return object;
 }
@@ -31,10 +32,15 @@ export async function readBlob(visit: Visit, site: Site, sha256: string): Promis
   if (!site.isPublic) return bytesOf(await openBlob(visit, site, sha256));
   const key = `${visit.url.origin}/_veranda/${blobKey(site.workspaceId, sha256)}`;
   const cache = await caches.open("blobs");
-  const cached = await cache.match(key);
-  if (cached) return bytesOf(cached);
+  // The cache promises nothing, so its failure is only a miss.
+  const cached = await cache
+    .match(key)
+    .then((hit) => hit && bytesOf(hit))
+    .catch(() => undefined);
+  if (cached) return cached;
   const bytes = await bytesOf(await openBlob(visit, site, sha256));
-  visit.execution.waitUntil(cache.put(key, new Response(bytes, { headers: { "cache-control": "max-age=86400" } })));
+  const copy = new Response(bytes, { headers: { "cache-control": "max-age=86400" } });
+  visit.execution.waitUntil(cache.put(key, copy).catch(() => undefined));
   return bytes;
 }
 
