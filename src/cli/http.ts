@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Agent, type Dispatcher, EnvHttpProxyAgent, request } from "undici";
 import { CliError, errorCode, errorMessage } from "./errors.ts";
 import { isLoopback, loopbackLookup } from "./loopback.ts";
+import { startCommand } from "./project.ts";
 
 const ATTEMPTS = 4;
 const FIRST_PAUSE_MS = 250;
@@ -57,7 +58,7 @@ export async function send(url: URL, { attempts = ATTEMPTS, ...outgoing }: Outgo
 }
 
 export function unreachable(url: URL, error: unknown): CliError {
-  const fix = isLoopback(url) ? 'Run "npm start", or check the address.' : "Check the address and the network.";
+  const fix = isLoopback(url) ? `Run "${startCommand()}", or check the address.` : "Check the address and the network.";
   const reason = errorCode(error) ?? errorMessage(error);
   return new CliError(`Cannot reach ${url.origin} (${reason}). ${fix}`, { kind: "unreachable" });
 }

@@ -83,7 +83,8 @@ export const Api = v.pipe(
     if (!dataset.typed) return;
     const { routes, permissions } = dataset.value;
     const known = new Set(permissions.map(({ name }) => name));
-    for (const name of new Set(routes.flatMap((route) => route.permissions)).difference(known)) {
+    for (const name of new Set(routes.flatMap((route) => route.permissions))) {
+      if (known.has(name)) continue;
       addIssue({ message: `has a route that requires "${name}". Declare that in api.permissions` });
     }
   }),

@@ -23,7 +23,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   "src/console/": ["src/transfer/", "src/contracts/"],
   "src/browser-client/": ["src/transfer/", "src/contracts/"],
   "src/sdk/": ["src/contracts/"],
-  "src/workshop/": ["src/contracts/"],
+  "src/workshop/": ["src/contracts/", "package.json"],
   "docs/": [],
 };
 

@@ -2,7 +2,7 @@ import { cpSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { expect } from "vitest";
 import { replaceSdk, SDK_FOLDER, writeKeyPair } from "../../src/cli/app/app-folder.ts";
-import { buildSdkPackage } from "../../src/cli/app/sdk-package.ts";
+import { readSdkPackage } from "../../src/cli/app/sdk-package.ts";
 import { PROJECT_ROOT } from "../../src/cli/project.ts";
 import { mutate } from "../people/operations.ts";
 import { temporaryFolder } from "../support/folders.ts";
@@ -31,16 +31,13 @@ export function linkPackages(folder: string): void {
   for (const program of ["node", "tsc", "vite"]) link(`.bin/${program}`);
 }
 
-let sdk: ReturnType<typeof buildSdkPackage> | undefined;
-
 /** A copy of an example outside the checkout, as `veranda app prepare` and `npm install` leave it. */
 export async function exampleApp(example: string) {
   const source = join(PROJECT_ROOT, "examples/apps", example);
   const folder = temporaryFolder();
   const filter = (path: string) => !/^(node_modules|vendor|config|dist)/.test(relative(source, path));
   cpSync(source, folder, { recursive: true, filter });
-  sdk ??= buildSdkPackage();
-  await replaceSdk(folder, await sdk);
+  await replaceSdk(folder, await readSdkPackage());
   const fingerprint = await writeKeyPair(folder, packageIn(folder).name);
   linkPackages(folder);
   return { folder, fingerprint, certificate: readFileSync(join(folder, "config/cert.pem"), "utf8") };

@@ -1,10 +1,11 @@
 import { CliError, usageError } from "../errors.ts";
 import type { LocalConnection } from "../local-connection.ts";
 import { isLoopback } from "../loopback.ts";
+import { startCommand } from "../project.ts";
 
 /** Stands for the local stack, whose port may change between starts. */
 export const LOCAL_SERVER = "local";
-const NO_LOCAL_STACK = 'There is no local stack yet. Run "npm start"';
+const NO_LOCAL_STACK = `There is no local stack yet. Run "${startCommand()}"`;
 const LOCAL_CONSOLE_HOSTS = ["veranda.localhost", "localhost", "127.0.0.1"];
 
 /** Everything that may name the server. */

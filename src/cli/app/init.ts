@@ -9,7 +9,7 @@ import type { Invocation } from "../invocation.ts";
 import { PROJECT_ROOT } from "../project.ts";
 import { someOf } from "../terminal.ts";
 import * as folders from "./app-folder.ts";
-import { buildSdkPackage, type Files } from "./sdk-package.ts";
+import { type Files, readSdkPackage } from "./sdk-package.ts";
 
 const STARTER = join(PROJECT_ROOT, "examples/apps/starter");
 /** By name, so that a key or a build that somebody left in the starter is never copied. */
@@ -53,7 +53,7 @@ export async function init({ shell, out, flags }: Invocation, folder: string) {
     throw new CliError(message, { kind: "conflict", code: "ALREADY_EXISTS" });
   }
 
-  const [starter, sdk] = await Promise.all([readStarter(name), buildSdkPackage()]);
+  const [starter, sdk] = await Promise.all([readStarter(name), readSdkPackage()]);
   await folders.writeNewFiles(home, starter);
   await folders.ignoreInGit(home, ["node_modules", "dist", ".env"]);
   await folders.replaceSdk(home, sdk);

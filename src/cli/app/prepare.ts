@@ -5,7 +5,7 @@ import packageJson from "../../../package.json" with { type: "json" };
 import { errorMessage, usageError } from "../errors.ts";
 import type { Invocation } from "../invocation.ts";
 import { CERTIFICATE_FILE, changeTo, KEY_FILE, replaceSdk, SDK_FOLDER, writeKeyPair } from "./app-folder.ts";
-import { buildSdkPackage } from "./sdk-package.ts";
+import { readSdkPackage } from "./sdk-package.ts";
 
 async function readPackage(home: string): Promise<{ name?: string; dependencies?: Record<string, string> }> {
   const file = join(home, "package.json");
@@ -21,7 +21,7 @@ export async function prepare({ shell, out }: Invocation, folder = ".") {
   const home = resolve(shell.cwd, folder);
   const { name = basename(home), dependencies } = await readPackage(home);
   if (name === packageJson.name) throw usageError(`${home} is Veranda's own folder. Give an app's.`);
-  await replaceSdk(home, await buildSdkPackage());
+  await replaceSdk(home, await readSdkPackage());
   out.say(`Wrote the SDK ${packageJson.version} to ${join(home, SDK_FOLDER)}.`);
 
   // Half a pair may be a clone of an app whose certificate is approved, and is never replaced.

@@ -12,6 +12,14 @@ export function packagedNode(root) {
 }
 
 /**
+ * False for an installed package, since npm never packs the lock file.
+ * @param {string} root
+ */
+export function isCheckout(root) {
+  return existsSync(join(root, "package-lock.json"));
+}
+
+/**
  * Whether node_modules holds what package-lock.json asks for. npm writes its own list last, so an install that
  * was cut short has none.
  * @param {string} root

@@ -6,14 +6,15 @@ import { constants } from "node:os";
 import { delimiter, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { isInstalled, packagedNode } from "./installed.js";
+import { isCheckout, isInstalled, packagedNode } from "./installed.js";
 import { identify, stillRunning, whenOrphaned } from "./processes.js";
+import { workingCopy } from "./working-copy.js";
 
 const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
 const PACKAGE_BINS = join(ROOT, "node_modules/.bin");
 const INSTALLER_FILE = join(ROOT, ".wrangler/installer");
 /** Spares each run the compiling of Miniflare and the stripping of types. */
-const COMPILE_CACHE = join(ROOT, ".wrangler/compile-cache");
+const COMPILE_CACHE = ".wrangler/compile-cache";
 
 /** @type {import("node:child_process").ChildProcess | undefined} */
 let child;
@@ -30,10 +31,11 @@ export async function launch(script, args) {
   // npm passes signals to a shell, which may die without passing them on.
   if (process.env.npm_command) whenOrphaned(process.ppid, () => forward("SIGTERM"));
   try {
-    await install();
-    const PATH = [PACKAGE_BINS, process.env.PATH].join(delimiter);
-    const env = { NODE_COMPILE_CACHE: COMPILE_CACHE, ...process.env, PATH, VERANDA_LAUNCHER_PID: String(process.pid) };
-    child = spawn(packagedNode(ROOT), [join(ROOT, script), ...args], { stdio: "inherit", env });
+    const root = isCheckout(ROOT) ? await install() : workingCopy(ROOT);
+    const PATH = [join(root, "node_modules/.bin"), process.env.PATH].join(delimiter);
+    const NODE_COMPILE_CACHE = join(root, COMPILE_CACHE);
+    const env = { NODE_COMPILE_CACHE, ...process.env, PATH, VERANDA_LAUNCHER_PID: String(process.pid) };
+    child = spawn(packagedNode(root), [join(root, script), ...args], { stdio: "inherit", env });
     const [code, signal] = await once(child, "exit");
     process.exit(code ?? exitCodeOf(signal));
   } catch (error) {
@@ -56,9 +58,10 @@ function exitCodeOf(signal) {
 
 async function install() {
   while (!isInstalled(ROOT)) {
-    if (claimInstall()) return runInstaller();
-    await sleep(500);
+    if (claimInstall()) await runInstaller();
+    else await sleep(500);
   }
+  return ROOT;
 }
 
 /** Instances that start together share one install, as does a start whose killed predecessor left one running. */

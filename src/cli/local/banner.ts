@@ -1,3 +1,4 @@
+import { startCommand } from "../project.ts";
 import { printable } from "../terminal.ts";
 
 export interface Banner {
@@ -31,7 +32,7 @@ export function banner({ consoleUrl, dataDir, demoUrl, email, password, usesDock
     value ? [`  ${`${label}:`.padEnd(10)} ${printable(value)}`] : [],
   );
   const once = typeof password === "object" ? "The password is shown only this once. " : "";
-  const advice = `${once}To set a new ${once ? "one" : "password"}, run: npm start -- --reset-admin-password`;
+  const advice = `${once}To set a new ${once ? "one" : "password"}, run: ${startCommand("--reset-admin-password")}`;
   const withoutPassword = `For a link that signs in, run: veranda users reset-link ${printable(email ?? "EMAIL")}`;
   return [
     "",

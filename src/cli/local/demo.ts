@@ -6,7 +6,7 @@ import { Api } from "../api.ts";
 import { publishFolder } from "../deploy/publish.ts";
 import { readSite } from "../deploy/read-site.ts";
 import { CliError, errorMessage } from "../errors.ts";
-import { PROJECT_ROOT } from "../project.ts";
+import { PROJECT_ROOT, startCommand } from "../project.ts";
 import type { SignIn } from "./admin.ts";
 
 const DEMO = join(PROJECT_ROOT, "examples/demo");
@@ -31,7 +31,7 @@ export async function createDemo(consoleUrl: string, admin: SignIn): Promise<{ u
     return { token, url: await fillWorkspace(new Api(consoleUrl, { token }), plan) };
   } catch (error) {
     const reason = errorMessage(error).replace(/\.$/, "");
-    throw new CliError(`The demo could not be made: ${reason}. To start without it, run: npm start -- --no-demo`);
+    throw new CliError(`The demo could not be made: ${reason}. To start without it, run: ${startCommand("--no-demo")}`);
   }
 }
 

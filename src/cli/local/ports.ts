@@ -3,6 +3,7 @@ import { writeFile } from "node:fs/promises";
 import { type AddressInfo, createServer } from "node:net";
 import { readIfPresent } from "../data-folder.ts";
 import { CliError, errorCode } from "../errors.ts";
+import { startCommand } from "../project.ts";
 
 export const LOOPBACK = "127.0.0.1";
 
@@ -12,7 +13,7 @@ export async function availablePort(port = 0): Promise<number> {
   try {
     await once(server, "listening");
   } catch (error) {
-    const fix = `PORT=${port >= 1024 && port < 65535 ? port + 1 : 8787} npm start`;
+    const fix = `PORT=${port >= 1024 && port < 65535 ? port + 1 : 8787} ${startCommand()}`;
     if (errorCode(error) === "EADDRINUSE") {
       throw new CliError(`Port ${port} is in use. Stop the program that holds it, or choose another: ${fix}`);
     }

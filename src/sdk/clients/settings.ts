@@ -4,6 +4,7 @@ import type { SettingsClient, SettingValues } from "../context.ts";
 import { VerandaError } from "../errors.ts";
 import { toStruct } from "../platform/json.ts";
 import type { Link } from "../platform/waiting.ts";
+import { attempt } from "../promises.ts";
 
 type ChangeListener = Parameters<SettingsClient["onChange"]>[0];
 
@@ -58,7 +59,7 @@ export class LiveSettings implements SettingsClient {
     const { logger } = this.#link;
     logger.info("Settings have changed.", { keys: changed });
     for (const listener of this.#listeners) {
-      Promise.try(listener, now, changed).catch((error) => logger.error("A settings listener failed.", { error }));
+      attempt(() => listener(now, changed)).catch((error) => logger.error("A settings listener failed.", { error }));
     }
   }
 

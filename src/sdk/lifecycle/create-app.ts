@@ -4,6 +4,7 @@ import { invalidSetup } from "../environment.ts";
 import { VerandaError } from "../errors.ts";
 import type { Logger } from "../logger.ts";
 import { MigrationError } from "../migrations/index.ts";
+import { attempt, deferred } from "../promises.ts";
 import type { AppOptions } from "./options.ts";
 import { assemble, logOf } from "./parts.ts";
 import { startApp } from "./start.ts";
@@ -38,7 +39,7 @@ export function createApp<Settings extends object = SettingValues>(given: AppOpt
   const { register, image, "migrate-down": down } = parseArgs({ options: FLAGS, strict: false }).values;
   if (register || image !== undefined || down) {
     const log = logOf(options);
-    const task = Promise.try(() => {
+    const task = attempt(() => {
       const parts = assemble(options, log, new AbortController().signal);
       if (down) return undoMigration(parts);
       if (!register || typeof image === "boolean" || image === "") throw invalidSetup("Use --register --image IMAGE.");
@@ -48,7 +49,7 @@ export function createApp<Settings extends object = SettingValues>(given: AppOpt
   }
 
   const running = startApp(options);
-  const crashed = Promise.withResolvers<never>();
+  const crashed = deferred<never>();
   // Node's own report would print the error with its secrets.
   process.on("uncaughtException", crashed.reject);
   let signalledAt: number | undefined;

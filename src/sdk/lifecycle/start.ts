@@ -3,6 +3,7 @@ import type { SettingValues } from "../context.ts";
 import { portOf, upstreamVariable } from "../environment.ts";
 import { HttpError, isPassing, messageOf, VerandaError } from "../errors.ts";
 import type { Manifest } from "../manifest/builder.ts";
+import { attempt, deferred } from "../promises.ts";
 import { IdentityVerifier } from "../server/identity.ts";
 import { createRouter } from "../server/routes.ts";
 import { type Server, startServer } from "../server/server.ts";
@@ -56,7 +57,7 @@ export function startApp<Settings extends object = SettingValues>(given: AppOpti
   const log = logOf(options);
   const stopping = new AbortController();
   const { signal } = stopping;
-  const ready = Promise.withResolvers<{ port: number | undefined }>();
+  const ready = deferred<{ port: number | undefined }>();
   const failures: unknown[] = [];
   let reason = "";
   let isReady = false;
@@ -103,7 +104,7 @@ export function startApp<Settings extends object = SettingValues>(given: AppOpti
     await Promise.all([server?.drain(deadline), ...parts.listeners.map((each) => each.drain(deadline))]);
     unsubscribing.abort();
     await inTime(subscription.settled);
-    if (hasStarted) await Promise.try(() => app.onDestroy?.(ctx, reason)).catch((error) => failures.push(error));
+    if (hasStarted) await attempt(() => app.onDestroy?.(ctx, reason)).catch((error) => failures.push(error));
     await inTime(database.pool?.end());
     if (failures.length > 0) throw failures[0];
   }

@@ -5,7 +5,7 @@ import { type FieldProblem, VerandaError } from "../errors.ts";
 
 function assetProblem({ ui }: AppManifest, assets: readonly Asset[]): FieldProblem | undefined {
   const names = assets.map(({ name }) => name);
-  const [twice] = [...Map.groupBy(names, (name) => name)].find(([, all]) => all.length > 1) ?? [];
+  const twice = names.find((name, place) => names.includes(name, place + 1));
   if (twice) return { field: "assets", message: `has "${twice}" twice` };
   if (!ui) return names.length > 0 ? { field: "ui", message: "is required for assets. Call ui()" } : undefined;
   if (ui.devEntry || names.includes(ui.entryAsset)) return undefined;

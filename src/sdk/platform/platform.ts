@@ -61,7 +61,8 @@ export class Platform {
 
   async fetch(url: URL, init: RequestInit = {}): Promise<Response> {
     // A Request turns every kind of body into bytes, and names a form's boundary.
-    const draft = new Request(url, { ...init, duplex: "half" });
+    const options = { ...init, duplex: "half" as const };
+    const draft = new Request(url, options);
     const body = draft.body ? await wholeBody(draft.body) : undefined;
     const { method, headers } = draft;
     for (const [name, value] of Object.entries(this.sign(method, url, body))) headers.set(name, value);

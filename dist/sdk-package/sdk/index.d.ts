@@ -1,0 +1,15 @@
+export type { Asset, AssetConfig } from "./assets/asset.js";
+export { collectViteAssets, type ViteAssetOptions } from "./assets/collect.js";
+export { serveViteEntry } from "./assets/dev-server.js";
+export type * from "./context.js";
+export { loadCertificate, loadPrivateKey, type Pem } from "./credentials.js";
+export { type FieldProblem, HttpError, VerandaError } from "./errors.js";
+export { createApp } from "./lifecycle/create-app.js";
+export type { AppOptions, RunningApp } from "./lifecycle/options.js";
+export { startApp } from "./lifecycle/start.js";
+export type { LogFields, Logger } from "./logger.js";
+export { defineManifest, type Manifest, type ManifestBuilder, type PermissionRequest, type Resources, } from "./manifest/builder.js";
+export type { SettingConfig, SettingRules, SettingType } from "./manifest/settings.js";
+export type { ApiBuilder, Method, PermissionConfig, RouteConfig, UiBuilder } from "./manifest/surfaces.js";
+export { MigrationError, migrate, migrateDown } from "./migrations/index.js";
+export { readJson } from "./server/read-json.js";

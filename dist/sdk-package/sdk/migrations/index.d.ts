@@ -1,0 +1,3 @@
+export { MigrationError, type MigrationErrorCode } from "./errors.js";
+export { openPool } from "./pool.js";
+export { type MigrateOptions, migrate, migrateDown } from "./run.js";
