@@ -38,6 +38,11 @@ export function readLines(bytes: Uint8Array, read: (text: string, line: number) 
       if (!(error instanceof Unusable)) throw error;
       problems.push({ line: index + 1, message: error.message });
     }
+    // Each throw is slow, and a file has room for seconds of them.
+    if (problems.length > LIMITS.rules) {
+      const message = `Over ${LIMITS.rules} lines cannot be used, so nothing after line ${index + 1} is read.`;
+      return [{ line: 1, message }, ...problems];
+    }
   }
   return problems;
 }

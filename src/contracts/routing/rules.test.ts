@@ -108,6 +108,8 @@ test("limits are named, and warnings are bounded", async () => {
   expect(await warn(lines(201, (n) => `/${n}/* /a`))).toEqual([expect.stringMatching(/line 201: .* 200 rules/)]);
   expect(await warn("#".repeat(LIMITS.ruleFileBytes + 1))).toEqual([expect.stringContaining("512 KiB")]);
   expect((await warn(lines(60, () => "x"))).slice(50)).toEqual(["10 more lines cannot be used."]);
+  expect((await warn(lines(5000, () => "x"))).join()).not.toContain("nothing after");
+  expect((await warn(lines(5002, () => "x")))[0]).toContain("nothing after line 5001 is read");
   expect(await routingWarnings(...folder({ "_headers.txt": "" }))).toEqual([expect.stringContaining("Rename")]);
 });
 
