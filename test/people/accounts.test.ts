@@ -130,6 +130,10 @@ test("only a signed-in installation admin acts on accounts", async () => {
     await expect(act(inWebapp, field, editor)).rejects.toThrow("PERMISSION_DENIED");
     expect(await act(root, field, { id: crypto.randomUUID() })).toBe("NOT_FOUND");
   }
+  for (const caller of [anonymous(), outsider, viewer, workspace.admin, token, inWebapp]) {
+    const { errors } = await caller.raw("{ accountLog { totalItems } }");
+    expect(errors).toMatchObject([{ extensions: { code: "PERMISSION_DENIED" } }]);
+  }
   for (const field of ["revokeOtherSessions", "unlinkIdentity"]) {
     expect((await token.gql(`mutation { ${field} { errors } }`))[field].errors).toEqual(["PERMISSION_DENIED"]);
     expect((await inWebapp.raw(`mutation { ${field} { errors } }`)).status).toBe(403);
@@ -177,7 +181,7 @@ test("in the console, an admin deactivates, reactivates and resets, and the user
   await sql("update users set first_name = $2 where id = $1", [user.id, HTML_NAME]);
   const page = await open(root, "/admin/users");
   await page.getByLabel("Search users").fill(user.email);
-  await expect.poll(() => page.locator("tbody tr").count()).toBe(1);
+  await expect.poll(() => page.getByRole("table", { name: "Users" }).locator("tbody tr").count()).toBe(1);
   async function choose(item: string) {
     await button(page, `More for ${user.email}`).click();
     await button(page, item).click();
@@ -185,6 +189,7 @@ test("in the console, an admin deactivates, reactivates and resets, and the user
   await choose("Deactivate…");
   await confirmDialog(page, "Deactivate");
   await expectText(page, "tbody", "Deactivated");
+  await expectText(page, "tbody", `Admin deactivated ${user.email}`);
   await audit(page);
   await choose("Reactivate…");
   await confirmDialog(page, "Reactivate");

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { inviteFirstAdmin } from "../../src/cli/installation/first-admin.ts";
-import { localInstallation } from "../../src/cli/installation/installation.ts";
-import { operatorCall } from "../../src/cli/installation/operator.ts";
+import { writeLocalConnection } from "../../src/cli/local-connection.ts";
+import { expectFailure, lastLine, machine } from "../cli/machine.ts";
 import { button, expectAccessible, expectText, useConsole } from "../console/support.ts";
 import { createClient } from "../support/client.ts";
 import { continueAs, sessionCookieOf, startWithProvider } from "./identity-provider.ts";
@@ -56,10 +56,10 @@ test("the first admin comes through the provider, and through the operator when 
 
   await page.context().clearCookies();
   stack.faults.isDown = true;
-  const installation = await localInstallation(stack.dataDir, stack.consoleUrl());
-  const ask = (email: string) => operatorCall<{ url: string }>(installation, "/users/reset-link", { email });
-  await expect(ask("nobody@example.com")).rejects.toThrow("No account has that address");
-  const { url } = await ask(" Founder@Example.com");
+  await writeLocalConnection(stack.dataDir, { url: stack.consoleUrl() });
+  const { run } = machine({ VERANDA_DATA_DIR: stack.dataDir, VERANDA_URL: stack.consoleUrl() });
+  expectFailure(await run("users", "reset-link", "nobody@example.com"), 1, /No account has that address/);
+  const url = lastLine(await run("users", "reset-link", " Founder@Example.com"));
   await page.goto(url);
   await expectText(page, "main", person.email);
   await expectAccessible(page);

@@ -90,7 +90,15 @@ export function UserActions({ user, reload }: { user: User; reload(): void }) {
           {user.isActive ? "Deactivate…" : "Reactivate…"}
         </MenuItem>
       </Menu>
-      {isResetting && <ResetDialog user={user} onClose={() => setResetting(false)} />}
+      {isResetting && (
+        <ResetDialog
+          user={user}
+          onClose={() => {
+            setResetting(false);
+            reload();
+          }}
+        />
+      )}
     </>
   );
 }

@@ -1,4 +1,5 @@
 import { ShieldCheck } from "lucide-preact";
+import { useState } from "preact/hooks";
 import { pathTo } from "../../../contracts/console-paths.ts";
 import { useLoad } from "../../api/hooks.ts";
 import { mutate } from "../../api/mutate.ts";
@@ -13,6 +14,7 @@ import { RelativeTime } from "../../components/time.tsx";
 import { useSession } from "../../shell/context.ts";
 import { Person } from "../workspace/members.tsx";
 import { ROLES } from "../workspace/roles.ts";
+import { AccountLog } from "./account-log.tsx";
 import { UserActions } from "./user-actions.tsx";
 
 const USERS = /* GraphQL */ `query Users($query: String!, $page: Int!) {
@@ -101,6 +103,11 @@ function RightsButton({
 export function UsersPage() {
   const paging = usePaging();
   const load = useLoad(() => request(USERS, { query: paging.search, page: paging.page }), paging.key);
+  const [revision, setRevision] = useState(0);
+  function reload() {
+    load.reload();
+    setRevision((count) => count + 1);
+  }
   return (
     <Page
       title="Users"
@@ -126,8 +133,8 @@ export function UsersPage() {
                 kind: "actions",
                 cell: (account) => (
                   <>
-                    <RightsButton account={account} reload={load.reload} />
-                    <UserActions user={account.user} reload={load.reload} />
+                    <RightsButton account={account} reload={reload} />
+                    <UserActions user={account.user} reload={reload} />
                   </>
                 ),
               },
@@ -135,6 +142,7 @@ export function UsersPage() {
           />
         )}
       </Loaded>
+      <AccountLog revision={revision} />
     </Page>
   );
 }

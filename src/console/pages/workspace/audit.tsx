@@ -6,6 +6,7 @@ import { Select } from "../../components/fields.tsx";
 import { Page } from "../../components/layout.tsx";
 import { Listing, usePaging } from "../../components/listing.tsx";
 import { Badge, Empty, Loaded } from "../../components/states.tsx";
+import type { Column } from "../../components/table.tsx";
 import { formatDateTime } from "../../format.ts";
 import { useWorkspace } from "../../shell/context.ts";
 import { AdminsOnly } from "./admins-only.tsx";
@@ -25,7 +26,7 @@ type Entry = NonNullable<Result<typeof AUDIT_LOG>["workspace"]>["auditLog"]["ite
 function Sentence({ entry }: { entry: Entry }) {
   const { type, changedFields, tokenId, webappId, runId } = entry;
   const means = (runId && "a run") || (webappId && "a webapp") || (tokenId && "a token");
-  const namesFields = changedFields.length > 0 && !/^(MEMBER|PIPELINE_RUN|FILE)_/.test(type);
+  const namesFields = changedFields.length > 0 && !/^(MEMBER|PIPELINE_RUN|FILE|USER)_/.test(type);
   return (
     <>
       {sentenceOf(entry).map((part, place) => (place % 2 ? part : <b key={place}>{part}</b>))}
@@ -34,6 +35,19 @@ function Sentence({ entry }: { entry: Entry }) {
     </>
   );
 }
+
+export const EVENT_COLUMNS: Column<Entry>[] = [
+  { title: "Event", cell: (entry) => <Sentence entry={entry} /> },
+  {
+    title: "When",
+    kind: "number",
+    cell: ({ at }) => (
+      <time class="muted" dateTime={at} title={at}>
+        {formatDateTime(at)}
+      </time>
+    ),
+  },
+];
 
 function AuditLog() {
   const { slug } = useWorkspace();
@@ -90,18 +104,7 @@ function AuditLog() {
             {...{ list, paging, empty }}
             label="Events"
             rowKey={({ cursor }) => cursor}
-            columns={[
-              { title: "Event", cell: (entry) => <Sentence entry={entry} /> },
-              {
-                title: "When",
-                kind: "number",
-                cell: ({ at }) => (
-                  <time class="muted" dateTime={at} title={at}>
-                    {formatDateTime(at)}
-                  </time>
-                ),
-              },
-            ]}
+            columns={EVENT_COLUMNS}
           />
         )}
       </Loaded>

@@ -5,11 +5,13 @@ import { createResetLink } from "../reset-links.ts";
 import { identityOf } from "../sso/identities.ts";
 import { listAccounts, listMembershipsOf } from "./accounts.ts";
 import { deactivateUser, reactivateUser } from "./activation.ts";
+import { accountLog } from "./log.ts";
 import { setInstallationAdmin } from "./rights.ts";
 
 export const resolvers: Resolvers = {
   Query: {
     users: (_, args, ctx, info) => listAccounts(ctx, args.query, pageRequest(args, info)),
+    accountLog: (_, args, ctx, info) => accountLog(ctx, pageRequest(args, info)),
   },
   Mutation: {
     setInstallationAdmin: (_, { input }, ctx, info) =>

@@ -6,6 +6,7 @@ import { Refusal } from "../../../core/errors.ts";
 import { cleanName } from "../../../core/text.ts";
 import { type Claims, needsUserinfo, readPerson } from "./claims.ts";
 import { destinationOf } from "./destination.ts";
+import { canAskWhichAccount } from "./provider.ts";
 
 const email = "ada@example.org";
 const verified = { email, email_verified: true };
@@ -55,6 +56,12 @@ test("userinfo is asked only for what the ID token lacks", () => {
     true,
     true,
   ]);
+});
+
+test("only a provider that knows the question is asked which account to use", () => {
+  const issuer = "https://id.example.org";
+  const servers = [{ issuer: GOOGLE.iss }, { issuer, prompt_values_supported: ["select_account"] }, { issuer }];
+  expect(servers.map(canAskWhichAccount)).toEqual([true, true, false]);
 });
 
 test("any claims give a name that a person could have typed", async () => {

@@ -81,6 +81,15 @@ async function converse<Result>(
 
 const redirectUri = ({ config }: Services): string => config.hosts.consoleOrigin + SSO_CALLBACK_PATH;
 
+/**
+ * Without the question, someone who is signed in there with the wrong account can only be refused again. Providers
+ * that do not know it answer with an error, and these two know it without saying so.
+ */
+export function canAskWhichAccount({ issuer, prompt_values_supported: prompts }: oauth.AuthorizationServer): boolean {
+  if (Array.isArray(prompts)) return prompts.includes("select_account");
+  return ["accounts.google.com", "login.microsoftonline.com"].includes(new URL(issuer).host);
+}
+
 export function authorizationUrl(services: Services, challenge: Challenge, email?: string): Promise<string> {
   return converse(services, async (server, provider) => {
     const url = new URL(server.authorization_endpoint ?? "");
@@ -94,7 +103,8 @@ export function authorizationUrl(services: Services, challenge: Challenge, email
       nonce: challenge.nonce,
       code_challenge: await oauth.calculatePKCECodeChallenge(challenge.verifier),
       code_challenge_method: "S256",
-      ...(email && { login_hint: email }),
+      // Entra ID takes only one of the two.
+      ...(canAskWhichAccount(server) ? { prompt: "select_account" } : email && { login_hint: email }),
     };
     for (const [name, value] of Object.entries(parameters)) url.searchParams.set(name, value);
     return url.href;
