@@ -1,4 +1,4 @@
-import { and, desc, eq, inArray, lt, notInArray, sql } from "drizzle-orm";
+import { and, desc, eq, inArray, lt, not, notInArray, sql } from "drizzle-orm";
 import { LIMITS } from "../../contracts/limits.ts";
 import { requireRole } from "../../core/access.ts";
 import type { Context } from "../../core/context.ts";
@@ -6,6 +6,7 @@ import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { WorkspaceAuditLogArgs } from "../../core/resolver-types.generated.ts";
 import type { Services } from "../../core/services.ts";
 import { type EventRow, eventStreams, events } from "../../events/tables.ts";
+import { isAccountEvent } from "../identity/admin/log.ts";
 import { workspaces } from "../workspaces/tables.ts";
 
 export type Entry = Omit<EventRow, "id" | "sequence" | "systemSequence" | "handledAt"> & { cursor?: string };
@@ -34,5 +35,7 @@ export async function clearHomelessEvents({ db }: Services): Promise<void> {
   const oldest = sql`(select max(system_sequence) - ${LIMITS.replayEvents} from ${events})`;
   // Through the short list of streams, since there may be millions of events.
   const homeless = sql`(select id from ${eventStreams} where not exists (select from ${workspaces} where ${workspaces.id} = ${eventStreams.id}))`;
-  await db.delete(events).where(and(inArray(events.streamId, homeless), lt(events.systemSequence, oldest)));
+  await db
+    .delete(events)
+    .where(and(inArray(events.streamId, homeless), lt(events.systemSequence, oldest), not(isAccountEvent)));
 }

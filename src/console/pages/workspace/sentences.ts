@@ -117,7 +117,8 @@ function wordFor(name: string, value: unknown): string {
 /** Names and words in turn, beginning with the actor's name. */
 export function sentenceOf({ type, data, actor }: Told): string[] {
   const facts = data as Record<string, unknown>;
-  const who = actor?.displayName ?? (/^(INVITATION|DATASET)_/.test(type) ? "Someone" : "Veranda");
+  const nobody = /^(INVITATION|DATASET)_/.test(type) ? "Someone" : "Veranda";
+  const who = actor?.displayName ?? (type === "RESET_LINK_CREATED" ? "The operator" : nobody);
   if (type === "MEMBER_REMOVED" && facts.userId === actor?.id) return [who, " left the workspace"];
   // A tab that was opened before an upgrade may meet a newer type.
   const sentence = SENTENCES[type] ?? `caused the event ${type}`;
