@@ -47,6 +47,11 @@ export abstract class Connection {
   protected abstract onPong(): void;
   protected abstract onClosed(): void;
 
+  /** Asked before each operation. A socket is renewed between two, or Cloudflare would cut one short. */
+  protected isSpent(): boolean {
+    return false;
+  }
+
   awaitInit(): void {
     const giveUp = () => this.close(CloseCode.ConnectionInitialisationTimeout, "Connection initialisation timeout");
     this.#initTimer = setTimeout(giveUp, INIT_TIMEOUT_MS);
@@ -110,6 +115,8 @@ export abstract class Connection {
   }
 
   async #start(running: Running, params: Params): Promise<void> {
+    if (this.isSpent())
+      return this.closeForNow("This socket has done its share. Reconnect, and resume from your cursor.");
     const services = this.services();
     try {
       // First, so that an invalid operation counts against the rate limit, as it does over HTTP.

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { LIMITS } from "../../contracts/limits.ts";
 import type { Caller } from "../../core/caller.ts";
 import type { Context } from "../../core/context.ts";
 import { Refusal } from "../../core/errors.ts";
@@ -32,6 +33,7 @@ export class Relay extends Connection {
   readonly #heartbeat: ReturnType<typeof setInterval>;
   #caller: Caller;
   #isPinged = false;
+  #operations = 0;
 
   constructor(peer: Peer, services: Services, caller: Caller) {
     super(peer);
@@ -61,6 +63,10 @@ export class Relay extends Connection {
     if (authorization) this.#caller = await tokenCaller(this.#services, authorization);
     if (this.#caller.kind !== "anonymous") return;
     throw new Refusal("PERMISSION_DENIED", 'Sign in, or send {"Authorization": "Bearer <token>"} in connection_init.');
+  }
+
+  protected override isSpent(): boolean {
+    return ++this.#operations > LIMITS.operationsPerConsoleSocket;
   }
 
   protected admit(services: Services): Promise<Standing | Refusal> {
