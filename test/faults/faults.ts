@@ -50,13 +50,21 @@ function injecting(fault: Fault, strikes: number): Harm {
   };
 }
 
+/** Writes fail first, and every time: or retries would mend most, and reads would use up the fault. */
+function failingStorage(when: Fault["when"]): Harm {
+  return async (world, dice) => {
+    await injecting({ target: "r2", when, matching: "put|uploadPart|complete", every: 1 }, 15)(world, dice);
+    await injecting({ target: "r2", when }, 8)(world, dice);
+  };
+}
+
 export const FAULTS: Record<string, Harm> = {
   "Postgres is killed": killing("postgres"),
   "the Workers are killed": killing("workers"),
   "the agent is killed": killing("agent"),
   "all three are killed": killing("postgres", "workers", "agent"),
-  "R2 fails": injecting({ target: "r2", when: "before" }, 12),
-  "R2 acts, then fails": injecting({ target: "r2", when: "after" }, 12),
+  "R2 fails": failingStorage("before"),
+  "R2 acts, then fails": failingStorage("after"),
   "the queue refuses messages": injecting({ target: "queue", when: "before" }, 5),
   "the queue takes messages, then fails": injecting({ target: "queue", when: "after" }, 5),
   "the consumer dies before its work": injecting({ target: "consumer", when: "before", every: 1 }, 1),

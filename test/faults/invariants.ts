@@ -60,7 +60,7 @@ export async function clearLeftovers(stack: StrictStack): Promise<void> {
 
 /** What is wrong with the installation as a whole, once all traffic has ended. */
 export async function brokenInvariants(stack: StrictStack): Promise<string[]> {
-  const problems = [...new Set(stack.brokenRules())];
+  const problems = stack.brokenRules();
   for (const [problem, query] of Object.entries(NEVER)) {
     for (const row of await stack.sql(query)) problems.push(`${problem}: ${JSON.stringify(row)}`);
   }

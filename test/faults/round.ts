@@ -95,5 +95,5 @@ export async function playRound(plan: Plan): Promise<string[]> {
   }
   const [{ events }] = await stack.sql("select count(*) as events from events");
   plan.say(`${events} events, ${replayed} dead letters replayed`);
-  return problems;
+  return [...new Set(problems)];
 }

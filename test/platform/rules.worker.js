@@ -49,7 +49,7 @@ function around(owner, name, wrap) {
   };
 }
 
-const storageCall = (call) => subrequest(() => strike("r2", call));
+const storageCall = (name, call) => subrequest(() => strike("r2", call, name));
 
 /** A deletion counts as a write, since R2's documentation does not exempt it. */
 async function put(call, key) {
@@ -69,21 +69,21 @@ function withParts(upload) {
   const method =
     (name) =>
     (...args) =>
-      storageCall(() => upload[name](...args));
+      storageCall(name, () => upload[name](...args));
   const { key, uploadId } = upload;
   return { key, uploadId, uploadPart: method("uploadPart"), complete: method("complete"), abort: method("abort") };
 }
 
 function holdBucket(bucket) {
-  for (const name of ["get", "head"]) around(bucket, name, storageCall);
-  around(bucket, "put", (call, key) => storageCall(() => put(call, key)));
-  around(bucket, "list", (call, options) => storageCall(() => list(call, options)));
+  for (const name of ["get", "head"]) around(bucket, name, (call) => storageCall(name, call));
+  around(bucket, "put", (call, key) => storageCall("put", () => put(call, key)));
+  around(bucket, "list", (call, options) => storageCall("list", () => list(call, options)));
   around(bucket, "delete", async (call, keys) => {
     if ([keys].flat().length > 1000) throw broken("R2 deletes at most 1,000 keys in one call.");
     for (const key of [keys].flat()) lastWrites.set(key, Date.now());
-    return storageCall(call);
+    return storageCall("delete", call);
   });
-  around(bucket, "createMultipartUpload", async (call) => withParts(await storageCall(call)));
+  around(bucket, "createMultipartUpload", async (call) => withParts(await storageCall("create", call)));
   around(bucket, "resumeMultipartUpload", (call) => withParts(call()));
 }
 

@@ -10,7 +10,7 @@ export interface Fault {
   when: "before" | "after";
   /** Of the database: an answer in place of a lost connection, or one whose body breaks off. */
   reply?: { status: number; body: object } | "cut";
-  /** Of the database: a pattern for the statements. */
+  /** A pattern for the database's statements, or for the name of R2's method. */
   matching?: string;
   every?: number;
   times?: number;
