@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createFirstAdmin } from "../../src/cli/local/admin.ts";
 import { type StackOptions, startStack } from "../../src/cli/local/stack.ts";
+import { startPgBouncer } from "../pooler/pgbouncer.ts";
 import { ADMIN, type StackAddress } from "./helpers.ts";
 import { reservePort } from "./ports.ts";
 import { copyTemplate } from "./template.ts";
@@ -44,6 +45,7 @@ export async function startTestStack(settings: TestSettings = {}) {
     durable: false,
     cron: false,
     trustAddressHeader: true,
+    startPooler: process.env.VERANDA_TEST_POOLER ? startPgBouncer : undefined,
     onRoundTrip(statements, application) {
       if (!isBackground(statements, application) && !isSweep(statements)) writeSync(tally, ".");
     },
