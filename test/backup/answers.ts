@@ -51,7 +51,7 @@ export function urlOf(variables: Record<string, string>): string {
 /** What the app itself sees. It approves a certificate anew, which is an event, so ask this after `answersOf`. */
 export async function appAnswersOf(stack, { app }: Questions) {
   const { marketplace, settings } = await approvedSigner(stack, app.name);
-  const { value: secret } = await settings.getSettingValue({ key: app.secret });
+  const secret = (await settings.getSettingValue({ key: app.secret })).value.kind.value;
   const { variables } = await marketplace.getDatabase({});
   const rows = await withDatabase(urlOf(variables), async (client) => {
     await client.query("set timezone = 'UTC'; begin");
@@ -62,5 +62,5 @@ export async function appAnswersOf(stack, { app }: Questions) {
       );
     return all;
   });
-  return JSON.parse(JSON.stringify({ secret, schema: variables.DB_SCHEMA, rows }));
+  return { secret, schema: variables.DB_SCHEMA, rows };
 }

@@ -129,7 +129,7 @@ describe("from a laptop to a deployment", () => {
     expect(await answersOf(target, data.questions)).toEqual(answers);
     const seenByApp = await appAnswersOf(target, data.questions);
     expect(seenByApp).toEqual(await appAnswersOf(source, data.questions));
-    expect(JSON.stringify(seenByApp.secret)).toContain(SECRET);
+    expect(seenByApp.secret).toBe(SECRET);
   });
 
   test("the restored installation goes on working, and trusts nothing of the laptop", async () => {
@@ -222,7 +222,7 @@ test("a restore that is refused or interrupted leaves nothing half-applied, and 
   expect(
     await target.sql("select key from pending_objects union all select checksum from unfinished_restores"),
   ).toEqual([]);
-  expect(JSON.stringify((await appAnswersOf(target, data.questions)).secret)).toContain(SECRET);
+  expect((await appAnswersOf(target, data.questions)).secret).toBe(SECRET);
   expectFailure(await cli.run("restore", ARCHIVE), 5, /is not empty/);
 });
 

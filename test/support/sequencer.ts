@@ -4,6 +4,7 @@ import { BaseSequencer, type TestSpecification } from "vitest/node";
 const SLOW = [
   "live/faults/streams",
   "app-platform/streams",
+  "backup/round-trip",
   "console/workloads",
   "app-platform/shell",
   "local-stack/recovery",

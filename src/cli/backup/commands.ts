@@ -10,6 +10,7 @@ import type { Invocation } from "../invocation.ts";
 import { claimFolder } from "../local/claim-folder.ts";
 import { readSettings } from "../local/settings.ts";
 import { writeLocalConnection } from "../local-connection.ts";
+import { startCommand } from "../project.ts";
 import { plural } from "../terminal.ts";
 import type { Summary } from "./archive/format.ts";
 import { type Archive, openArchive } from "./archive/verify.ts";
@@ -93,7 +94,7 @@ export function restore(run: RestoreRun, given: string) {
         `${plural(unreadable, "secret")} of apps' settings or Superset cannot be read, and must be entered again.`,
       );
     out.say(`Restored ${described}.`);
-    out.say(deployed ? `Sign in at ${deployed.consoleUrl}, as before.` : 'Run "npm start", and sign in as before.');
+    out.say(deployed ? `Sign in at ${deployed.consoleUrl}, as before.` : `Run "${startCommand()}", and sign in as before.`);
     return { ...facts, unreadableSecrets: unreadable };
   });
 }

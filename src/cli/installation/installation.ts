@@ -9,6 +9,7 @@ import { appsDatabaseUrlOf } from "../local/apps-database.ts";
 import { localKeys } from "../local/keys.ts";
 import { keptDatabaseUrl } from "../local/postgres.ts";
 import { readLocalConnection } from "../local-connection.ts";
+import { startCommand } from "../project.ts";
 import { deploymentRecordPath, readDeploymentRecord } from "./deployment-record.ts";
 
 /** All that an operator's command needs to reach an installation. It holds secrets, so it is never printed. */
@@ -61,5 +62,5 @@ async function onlyServer(env: NodeJS.ProcessEnv, hasLocal: boolean): Promise<st
   const servers = [...(hasLocal ? [LOCAL_SERVER] : []), ...records.flatMap((record) => record?.consoleUrl ?? [])];
   if (servers.length > 1) throw usageError(`Say which installation, with --server: ${servers.join(" or ")}.`);
   if (servers[0]) return servers[0];
-  throw usageError('This machine knows no installation. Run "npm start" or "npm run deploy" first.');
+  throw usageError(`This machine knows no installation. Run "${startCommand()}" or "npm run deploy" first.`);
 }
