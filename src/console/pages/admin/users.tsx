@@ -125,7 +125,7 @@ export function UsersPage() {
               { title: "Name", cell: ({ user }) => <Person user={user} /> },
               { title: "Access", cell: (account) => <Access account={account} /> },
               {
-                title: "Last sign-in",
+                title: "Sign-in",
                 cell: (account) => <LastSignIn account={account} />,
               },
               {
