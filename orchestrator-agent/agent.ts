@@ -96,7 +96,7 @@ function handle(node: HeldNode, messageId: string | undefined, body: unknown): v
   metrics.messages.inc({ result: message.kind });
   if (message.kind === "question") return void node.answer(message);
   if (message.kind === "poison") log("warn", "Dropped a message that cannot be read", { messageId });
-  else log("info", "Message received", { type: message.type, app_name: message.appName });
+  else log("info", "Message received", { type: message.type, app_name: message.appName, requestId: message.requestId });
   // Even an unreadable message may stand for a change.
   node.refresh();
 }

@@ -15,10 +15,11 @@ const Body = v.object({
   questionId: Text,
   DeploymentID: Text,
   RunID: Text,
+  requestId: Text,
 });
 
 export type Message =
-  | { kind: "hint"; type: string | undefined; appName: string | undefined }
+  | { kind: "hint"; type: string | undefined; appName: string | undefined; requestId?: string }
   | { kind: "question"; questionId: string; DeploymentID?: string; RunID?: string }
   | { kind: "poison" };
 
@@ -31,8 +32,8 @@ function decode(body: unknown): unknown {
 export function readMessage(body: unknown): Message {
   const parsed = v.safeParse(Body, decode(body));
   if (!parsed.success) return { kind: "poison" };
-  const { type, AppName, app_name, questionId, DeploymentID, RunID } = parsed.output;
+  const { type, AppName, app_name, questionId, DeploymentID, RunID, requestId } = parsed.output;
   if (questionId) return { kind: "question", questionId, DeploymentID, RunID };
   const appName = AppName ?? app_name;
-  return type || appName ? { kind: "hint", type, appName } : { kind: "poison" };
+  return type || appName ? { kind: "hint", type, appName, requestId } : { kind: "poison" };
 }

@@ -4,7 +4,7 @@ import { PlatformError } from "../platform.ts";
 import { backoff, pause } from "../waiting.ts";
 import type { Term } from "../worker.ts";
 import { type Facts, nextStep, type Step } from "./next-step.ts";
-import { reportEnd } from "./report.ts";
+import { type RunLabel, reportEnd } from "./report.ts";
 import type { Run, Runner } from "./runner.ts";
 import { dependencyHint, type SourceFile, unpackSource } from "./source.ts";
 
@@ -16,6 +16,8 @@ export class Life {
   readonly #term: Term;
   readonly #runner: Runner;
   readonly #id: string;
+  /** What each line of the log says of the run. */
+  readonly #label: RunLabel;
   #run: Run | undefined;
   #news = new AbortController();
   #isClaimed = false;
@@ -26,6 +28,7 @@ export class Life {
     this.#term = term;
     this.#runner = runner;
     this.#id = id;
+    this.#label = { runId: id, requestId: run?.requestId ?? undefined };
     this.#run = run;
   }
 
@@ -51,7 +54,7 @@ export class Life {
         failures = 0;
       } catch (error) {
         if (news.aborted) continue;
-        if (failures === 0) log("warn", "A run is held up", { runId: this.#id, error: messageOf(error) });
+        if (failures === 0) log("warn", "A run is held up", { ...this.#label, error: messageOf(error) });
         await pause(backoff(failures++, 5000), news);
       } finally {
         this.#news.abort();
@@ -113,7 +116,7 @@ export class Life {
     if (!this.#run || this.#run.status === "terminating") return;
     this.#hint = dependencyHint(source);
     await this.#runner.start(this.#id, source);
-    log("info", "A run started", { runId: this.#id });
+    log("info", "A run started", this.#label);
   }
 
   /** What holds the output and the exit code goes last, so an agent that dies here leaves them to the next. */
@@ -121,7 +124,7 @@ export class Life {
     if (step.do === "finish") {
       const hint = step.end.cause === "exited" && step.end.exitCode !== 0 ? this.#hint : undefined;
       const output = await this.#runner.output(this.#id, RUN_LOG_BYTES);
-      await reportEnd(this.#term, this.#id, { message: hint, ...step.end }, output);
+      await reportEnd(this.#term, this.#label, { message: hint, ...step.end }, output);
     }
     await this.#runner.remove(this.#id);
     return step.do === "finish";

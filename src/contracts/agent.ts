@@ -104,6 +104,8 @@ export const DesiredState = v.object({
       /** The workspace's `dockerImage`. Null is the agent's default for the entry point. */
       image: v.nullable(v.string()),
       entryPoint: v.picklist(["pipeline.mjs", "pipeline.py"]),
+      /** Of the request that asked for it, for the agent's log. */
+      requestId: v.nullish(v.string()),
     }),
   ),
 });
@@ -156,6 +158,8 @@ export interface AgentMessage {
   /** With the type `logs`: answer with the recent output of `DeploymentID` or `RunID`. */
   questionId?: string;
   DeploymentID?: string;
+  /** Of the request that led to it, for the agent's log. */
+  requestId?: string | undefined;
 }
 
 export const Answer = v.object({ questionId: Id, text: v.nullable(text(RECENT_LOG_LENGTH)) });

@@ -4,7 +4,7 @@ import type { Services } from "../core/services.ts";
 import type { EventRow } from "./tables.ts";
 import { HOOK_STREAM, INSTALLATION } from "./types.ts";
 
-export type Committed = Pick<EventRow, "id" | "streamId" | "sequence" | "type" | "data">;
+export type Committed = Pick<EventRow, "id" | "streamId" | "sequence" | "type" | "data" | "requestId">;
 
 /** A queue message only points at its event, so one that is late, repeated or out of order does no harm. */
 export const EventMessage = v.object({ eventId: v.pipe(v.number(), v.safeInteger(), v.minValue(1)) });
@@ -12,9 +12,14 @@ export const EventMessage = v.object({ eventId: v.pipe(v.number(), v.safeInteger
 /** The most that Queues takes in one call. */
 const MESSAGES_PER_SEND = 100;
 
-export async function enqueue({ queue }: Services, events: readonly { id: number }[]): Promise<void> {
+export async function enqueue(
+  { queue }: Services,
+  events: readonly { id: number; requestId?: string | null }[],
+): Promise<void> {
+  // The request's id is for whoever reads a dead letter. The consumer takes it from the event.
+  const messages = events.map(({ id, requestId }) => ({ body: { eventId: id, ...(requestId && { requestId }) } }));
   for (let start = 0; start < events.length; start += MESSAGES_PER_SEND) {
-    await queue.sendBatch(events.slice(start, start + MESSAGES_PER_SEND).map(({ id }) => ({ body: { eventId: id } })));
+    await queue.sendBatch(messages.slice(start, start + MESSAGES_PER_SEND));
   }
 }
 
@@ -41,15 +46,21 @@ export async function tellHubs(services: Services, events: readonly Committed[])
 
 /** Hands these events' messages to nodes' mailboxes, and wakes the scheduler and apps' streams if they are concerned. */
 export async function setOffWork(services: Services, events: readonly Committed[]): Promise<void> {
-  const deliveries = events.flatMap(({ id, data: { agents } }) =>
+  const deliveries = events.flatMap(({ id, requestId, data: { agents } }) =>
     (agents?.nodeIds ?? []).flatMap((nodeId) =>
-      agents && nodeId ? [() => services.mailbox(nodeId).deliver(`event-${id}`, agents.message)] : [],
+      agents && nodeId
+        ? [
+            () =>
+              services.mailbox(nodeId).deliver(`event-${id}`, { ...agents.message, requestId: requestId ?? undefined }),
+          ]
+        : [],
     ),
   );
   const apps = events.flatMap(({ type, data }) => (type.startsWith("APP_") && "name" in data && data.name) || []);
+  const waking = events.find(({ data }) => data.schedule);
   await Promise.all([
     apps.length > 0 && services.switchboard().announce([...new Set(apps)]),
     mapInParallel(deliveries, (deliver) => deliver()),
-    events.some(({ data }) => data.schedule) && services.scheduler().poke(),
+    waking && services.scheduler().poke(waking.requestId ?? undefined),
   ]);
 }

@@ -4,7 +4,7 @@ import { LIMITS } from "../contracts/limits.ts";
 import { describeError, log } from "../core/log.ts";
 import type { Services } from "../core/services.ts";
 import { type Committed, EventMessage, setOffWork, tellHubs } from "./announcing.ts";
-import { bury } from "./dead-letters.ts";
+import { bury, originOf } from "./dead-letters.ts";
 import { numberEvents } from "./numbering.ts";
 import { events } from "./tables.ts";
 import { INSTALLATION } from "./types.ts";
@@ -13,11 +13,11 @@ type Delivery = { message: Message; eventId: number };
 
 /** Those of these events that still need handling. */
 async function numberAndLoad({ db }: Services, ids: number[]): Promise<Committed[]> {
-  const { id, streamId, sequence, type, data } = events;
+  const { id, streamId, sequence, type, data, requestId } = events;
   const [, , unhandled] = await db.batch([
     ...numberEvents(db),
     db
-      .select({ id, streamId, sequence, type, data })
+      .select({ id, streamId, sequence, type, data, requestId })
       .from(events)
       .where(and(inArray(id, ids), isNull(events.handledAt))),
   ]);
@@ -64,7 +64,9 @@ async function settle(services: Services, deliveries: Delivery[]): Promise<void>
   const ids = deliveries.map(({ eventId }) => eventId);
   const failures = await handle(services, ids).catch((error) => new Map(ids.map((id) => [id, error])));
   for (const error of new Set(failures.values())) {
-    log("warn", "Handling events failed", { requestId: services.requestId, ...describeError(error) });
+    const failed = deliveries.filter(({ eventId }) => failures.get(eventId) === error);
+    const requestIds = [...new Set(failed.flatMap(({ message }) => originOf(message) ?? []))];
+    log("warn", "Handling events failed", { requestId: services.requestId, requestIds, ...describeError(error) });
   }
   for (const { message, eventId } of deliveries) {
     if (!failures.has(eventId)) message.ack();

@@ -65,6 +65,7 @@ export function appendEvents(
   actor: Actor,
   reach: readonly string[],
   drafts: readonly EventDraft[],
+  requestId: string,
 ): SQL {
   const rows = drafts.map((draft, place) => rowsOf(draft, place, streamId, reach));
   const named = (id: string | null = null) => sql`case when names_actor then ${id}::uuid end`;
@@ -74,11 +75,11 @@ export function appendEvents(
       insert into ${eventStreams} (id, last) select stream_id, count(*) from drafts group by 1 order by 1
       on conflict (id) do update set last = ${eventStreams.last} + excluded.last returning id, last
     )
-    insert into ${events} (stream_id, sequence, type, data, changed_fields, user_id, token_id, webapp_id, run_id, app_name, created_at)
+    insert into ${events} (stream_id, sequence, type, data, changed_fields, user_id, token_id, webapp_id, run_id, app_name, request_id, created_at)
     select stream_id, last + 1 - row_number() over (partition by stream_id order by place desc) as sequence,
       type, data, changed,
       ${named(actor.userId)}, ${named(actor.tokenId)}, ${named(actor.webappId)}, ${named(actor.runId)},
-      ${actor.appName ?? null}::text, clock_timestamp()
+      ${actor.appName ?? null}::text, ${requestId}::text, clock_timestamp()
     from drafts join numbered on numbered.id = stream_id order by sequence
-    returning id::float8, stream_id as "streamId", sequence::float8, type, data`;
+    returning id::float8, stream_id as "streamId", sequence::float8, type, data, request_id as "requestId"`;
 }

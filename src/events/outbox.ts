@@ -45,7 +45,7 @@ export async function commitWithEvents<const Statements extends Writes>(
   { checks = [], events, writes, conflicts }: Change<Statements>,
 ): Promise<BatchResponse<Statements>> {
   const reach = "actor" in acting ? [streamId] : reachableIds(acting);
-  const append = acting.db.execute<Committed>(appendEvents(streamId, actorOf(acting), reach, events));
+  const append = acting.db.execute<Committed>(appendEvents(streamId, actorOf(acting), reach, events, acting.requestId));
   try {
     const results: readonly unknown[] = await commit(
       acting,

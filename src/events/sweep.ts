@@ -10,7 +10,7 @@ export async function resendUnhandledEvents(services: Services): Promise<void> {
   const { db } = services;
   const deadLetter = db.select().from(deadLetters).where(eq(deadLetters.eventId, events.id));
   const unhandled = await db
-    .select({ id: events.id })
+    .select({ id: events.id, requestId: events.requestId })
     .from(events)
     .where(and(isNull(events.handledAt), notExists(deadLetter)))
     .orderBy(events.id)

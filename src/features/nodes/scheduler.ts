@@ -22,22 +22,24 @@ export const wakeScheduler = (services: Services): Promise<void> => services.sch
 export abstract class SchedulerBase extends DurableObject<Env> {
   protected abstract readonly workloads: readonly Workload[];
 
-  readonly #nextRound = gathered<void, void>(async () => {
-    await this.#round();
+  readonly #nextRound = gathered<string | undefined, void>(async (requestIds) => {
+    // A round that several requests woke is none's in particular.
+    const [first, ...others] = new Set(requestIds);
+    await this.#round(others.length === 0 ? first : undefined);
     return [];
   });
 
   /** Settles after a round that began after this call. A round that fails is tried again by the alarm. */
-  poke(): Promise<void> {
-    return this.#nextRound();
+  poke(requestId?: string): Promise<void> {
+    return this.#nextRound(requestId);
   }
 
   override alarm(): Promise<void> {
-    return this.#nextRound();
+    return this.#nextRound(undefined);
   }
 
-  async #round(): Promise<void> {
-    const shared = openServices(this.env, this.ctx);
+  async #round(requestId: string | undefined): Promise<void> {
+    const shared = openServices(this.env, this.ctx, requestId);
     const services = { ...shared, db: openDatabase(shared.config, "veranda-scheduler") };
     const retry = (error: unknown): Date => {
       log("warn", "Scheduling failed", { requestId: services.requestId, ...describeError(error) });

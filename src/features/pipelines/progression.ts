@@ -15,11 +15,14 @@ import { type PipelineRun, pipelineRuns, pipelines, runMessages } from "./tables
 
 // The steps by which the scheduler and a node move a run on. They race with each other and with a stop.
 
-export type RunState = Pick<PipelineRun, "id" | "workspaceId" | "pipelineId" | "status" | "nodeId">;
+export type RunState = Pick<PipelineRun, "id" | "workspaceId" | "pipelineId" | "status" | "nodeId" | "requestId">;
 
 export const secondsFromNow = (seconds: number): Date => new Date(Date.now() + seconds * 1000);
 
-/** Commits a step, unless the run's status or node is no longer the one that it was decided on. */
+/**
+ * Commits a step, unless the run's status or node is no longer the one that it was decided on. Its events bear the id
+ * of the request that asked for the run.
+ */
 async function step(services: Services, run: RunState, change: Change<Writes>): Promise<boolean> {
   const isAsRead = and(
     eq(pipelineRuns.id, run.id),
@@ -29,7 +32,8 @@ async function step(services: Services, run: RunState, change: Change<Writes>): 
   const moved = new Refusal("RUN_MOVED_ON", "The run has changed.");
   const checks = [refuseIf(services, notExists(services.db.select().from(pipelineRuns).where(isAsRead)), moved)];
   try {
-    await commitChange({ ...services, actor: {} }, { ...change, workspaceId: run.workspaceId, checks });
+    const requestId = run.requestId ?? services.requestId;
+    await commitChange({ ...services, requestId, actor: {} }, { ...change, workspaceId: run.workspaceId, checks });
     return true;
   } catch (error) {
     if (error instanceof Refusal && error.code === moved.code) return false;

@@ -72,6 +72,7 @@ export async function runPipeline(ctx: Context, input: RunPipelineInput | null |
     ...newRun(version, config),
     enableDebugLogs: input.enableDebugLogs ?? false,
     userId: requireUserId(ctx),
+    requestId: ctx.requestId,
   };
   const unfinished = unfinishedRunsOf(row.pipelineId);
   const full = `A pipeline has at most ${LIMITS.unfinishedRuns} unfinished runs. Wait for some, or stop them.`;

@@ -12,8 +12,8 @@ import { pipelineRuns, pipelines, pipelineVersions, UNFINISHED } from "./tables.
 /** Keeps a round short. If more could be placed, the next is due at once. */
 const PLACED_PER_ROUND = 100;
 
-const { id, workspaceId, pipelineId, status, nodeId, timeout, dueAt, waitsFor, createdAt } = pipelineRuns;
-const STATE = { id, workspaceId, pipelineId, status, nodeId, timeout, dueAt };
+const { id, workspaceId, pipelineId, status, nodeId, timeout, dueAt, waitsFor, createdAt, requestId } = pipelineRuns;
+const STATE = { id, workspaceId, pipelineId, status, nodeId, timeout, dueAt, requestId };
 
 const isUnfinished = inArray(status, UNFINISHED);
 const isOnANode = and(isUnfinished, isNotNull(nodeId));
@@ -77,7 +77,7 @@ export const runWorkload: Workload = {
 
   async desired({ db }, node) {
     const runs = await db
-      .select({ id, status, image: workspaces.dockerImage, entryPoint: pipelineVersions.entryPoint })
+      .select({ id, status, requestId, image: workspaces.dockerImage, entryPoint: pipelineVersions.entryPoint })
       .from(pipelineRuns)
       .innerJoin(workspaces, eq(workspaces.id, workspaceId))
       .innerJoin(pipelineVersions, eq(pipelineVersions.id, pipelineRuns.versionId))

@@ -30,6 +30,11 @@ test("retries back off, and the fifth failure gives a dead letter that an admin 
   await eventually(async () => expect(await letters()).toHaveLength(1));
   const [letter] = await letters();
   expect(letter).toMatchObject({ body: JSON.stringify(messages[0]), reason: "Injected: no hub", attempts: 5 });
+  const [{ request_id }] = await stack.sql("select request_id from events where id = $1", [messages[0].eventId]);
+  expect(messages[0].requestId).toBe(request_id);
+  await eventually(() =>
+    expect(stack.logs.find((line) => line.includes("became a dead letter"))).toContain(`"requestId":"${request_id}"`),
+  );
   expect(await stack.takeRetries()).toEqual([1, 2, 4, 8].map((delaySeconds) => ({ body: messages[0], delaySeconds })));
   expect([keysOf(broken.subscriber), keysOf(sound.subscriber)]).toEqual([[], ["prompt/"]]);
 
