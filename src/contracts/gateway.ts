@@ -1,5 +1,6 @@
 import type { LoaderPlan } from "./app-ui.ts";
 import type { ProxyTicket } from "./proxying/ticket.ts";
+import type { Traffic } from "./traffic.ts";
 
 // What the edge and the API say to each other, over the service binding and through the viewer's browser.
 
@@ -54,19 +55,28 @@ export interface SignInResult {
   cookie?: string;
 }
 
+/** The API logs a failure under the `requestId`. An edge of an earlier release gives none. */
 export interface Gateway {
-  findSite(siteName: string): Promise<Site | null>;
-  checkViewer(webappId: string, siteName: string, cookie: string): Promise<ViewerStanding>;
+  findSite(siteName: string, requestId?: string): Promise<Site | null>;
+  checkViewer(webappId: string, siteName: string, cookie: string, requestId?: string): Promise<ViewerStanding>;
   /** @param nonce The secret in the browser's hand-off cookie, whose SHA-256 went to the console as `state`. */
-  finishSignIn(webappId: string, token: string, nonce: string): Promise<SignInResult>;
+  finishSignIn(webappId: string, token: string, nonce: string, requestId?: string): Promise<SignInResult>;
   /** Null for someone who may not see the site. */
-  guestToken(siteName: string, cookie: string): Promise<GuestToken | null>;
+  guestToken(siteName: string, cookie: string, requestId?: string): Promise<GuestToken | null>;
   /**
    * Null unless the cookie's holder may call that app from this app's host.
    *
    * @param sent The requests made on earlier tickets since the last call, which count towards the holder's limit.
    */
-  proxyTicket(siteName: string, cookie: string, appName: string, sent: number): Promise<ProxyTicket | null>;
+  proxyTicket(
+    siteName: string,
+    cookie: string,
+    appName: string,
+    sent: number,
+    requestId?: string,
+  ): Promise<ProxyTicket | null>;
+  /** Touches no database. */
+  reportTraffic(traffic: Traffic): Promise<void>;
   /** A webapp's GraphQL endpoint, the proxy on an app's host, and the storage host. */
   fetch(request: Request): Promise<Response>;
 }

@@ -172,6 +172,12 @@ export const LIMITS = {
   minPasswordLength: 8,
   maxPasswordLength: 256,
 
+  /** For each dependency to answer a health check. */
+  healthCheckSeconds: 5,
+  healthyQueueLagSeconds: 60,
+  metricsDays: 30,
+  eventRetentionDays: 365,
+
   edgeMemoryBytes: 32_000_000,
 } as const;
 
@@ -179,6 +185,8 @@ export const LIMITS = {
 export const LIFETIMES = {
   session: 14 * 24 * 3600,
   invitation: 7 * 24 * 3600,
+  /** How long an invitation is still listed after it has expired. */
+  expiredInvitation: 30 * 24 * 3600,
   handOff: 30,
   appSignature: 30,
   appIdentity: 60,

@@ -1,4 +1,5 @@
 import { html, raw } from "hono/html";
+import { NOT_SET_UP } from "./health.ts";
 
 export interface Notice {
   status: number;
@@ -53,6 +54,12 @@ ${script && html`<script nonce="${nonce}">${raw(script)}</script>`}
       ...headers,
     },
   });
+}
+
+/** @param message As the API words it for its other clients. */
+export function notSetUp(message: string): Notice {
+  const text = `${message.replace(NOT_SET_UP, "").trim()} This is for whoever runs this installation to mend.`;
+  return { status: 503, title: "Veranda is not set up", text };
 }
 
 export function noSuchWebapp(consoleOrigin: string): Notice {

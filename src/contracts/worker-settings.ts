@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { splitKeys } from "./keyring.ts";
 import { LIMITS } from "./limits.ts";
 import { readSignInSettings, SIGN_IN_SETTINGS, type SignInEnv } from "./sign-in-settings.ts";
+import { parseSize, SIZE_RULE } from "./sizes.ts";
 
 const text = (rule: string, pattern: RegExp) => v.pipe(v.string(rule), v.regex(pattern, rule));
 const count = (fallback: number) =>
@@ -36,6 +37,10 @@ export const WorkerSettings = v.object(
     VERANDA_PING_SECONDS: count(LIMITS.pingSeconds),
     VERANDA_NODE_LOST_SECONDS: count(LIMITS.nodeLostSeconds),
     VERANDA_PROXY_SECONDS: count(LIMITS.proxySeconds),
+    VERANDA_STORAGE_QUOTA: v.optional(
+      v.pipe(v.string(`must be ${SIZE_RULE}`), v.transform(parseSize), v.number(`must be ${SIZE_RULE}`)),
+    ),
+    VERANDA_EVENT_RETENTION_DAYS: v.pipe(count(LIMITS.eventRetentionDays), v.maxValue(36_500, "must be at most 36500")),
   },
   "is not set",
 );

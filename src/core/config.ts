@@ -5,6 +5,7 @@ import { Hosts } from "../contracts/hosts.ts";
 import type { Keyring } from "../contracts/keyring.ts";
 import { readSignInSettings, type SignInEnv, type SignInSettings } from "../contracts/sign-in-settings.ts";
 import { settingProblems, WorkerSettings } from "../contracts/worker-settings.ts";
+import type { MonitorStub } from "./monitoring.ts";
 
 /** What other code may ask of a hub. */
 export interface HubStub {
@@ -23,7 +24,8 @@ export interface MailboxStub {
 }
 
 export interface SchedulerStub {
-  poke(): Promise<void>;
+  /** @param requestId The request on whose behalf. */
+  poke(requestId?: string): Promise<void>;
 }
 
 /** What other code may ask of the object that holds apps' streams. */
@@ -42,6 +44,8 @@ export interface Env extends SignInEnv {
   EVENTS: Queue;
   HUBS: { getByName(name: string): HubStub };
   BUCKET: R2Bucket;
+  MONITOR: { getByName(name: string): MonitorStub };
+  ASSETS: Fetcher;
   DATABASE_URL: string;
   VERANDA_SIGNING_KEY: string;
   VERANDA_ENCRYPTION_KEY: string;
@@ -58,6 +62,8 @@ export interface Env extends SignInEnv {
   VERANDA_PING_SECONDS?: string;
   VERANDA_NODE_LOST_SECONDS?: string;
   VERANDA_PROXY_SECONDS?: string;
+  VERANDA_STORAGE_QUOTA?: string;
+  VERANDA_EVENT_RETENTION_DAYS?: string;
 }
 
 export interface Config {
@@ -76,9 +82,12 @@ export interface Config {
   pingSeconds: number;
   nodeLostSeconds: number;
   proxySeconds: number;
+  /** In bytes, for each workspace that has no quota of its own. */
+  storageQuota: number | undefined;
+  eventRetentionDays: number;
 }
 
-/** The Worker cannot run with its settings. The message names them, and holds none of their values. */
+/** The Worker cannot run with its settings, bindings or schema. The message names the fault, and holds no setting's value. */
 export class BadSettings extends Error {}
 
 export function readConfig(env: Env): Config {
@@ -100,5 +109,7 @@ export function readConfig(env: Env): Config {
     pingSeconds: settings.VERANDA_PING_SECONDS,
     nodeLostSeconds: settings.VERANDA_NODE_LOST_SECONDS,
     proxySeconds: settings.VERANDA_PROXY_SECONDS,
+    storageQuota: settings.VERANDA_STORAGE_QUOTA,
+    eventRetentionDays: settings.VERANDA_EVENT_RETENTION_DAYS,
   };
 }

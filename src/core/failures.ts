@@ -1,3 +1,4 @@
+import { NOT_SET_UP } from "../contracts/health.ts";
 import { BadSettings } from "./config.ts";
 import { databaseRefusal, isDatabaseUnreachable } from "./database.ts";
 import { Refusal } from "./errors.ts";
@@ -14,7 +15,10 @@ export function disclose(error: unknown, requestId: string): Refusal {
   if (refusal) return refusal;
   log("error", "Request failed", { requestId, ...describeError(error) });
   if (error instanceof BadSettings) {
-    return new Refusal("INTERNAL_ERROR", `Veranda is not set up. ${error.message}`, { status: 503 });
+    return new Refusal("INTERNAL_ERROR", `${NOT_SET_UP} ${error.message}`, {
+      status: 503,
+      headers: { "retry-after": "5" },
+    });
   }
   if (isDatabaseUnreachable(error)) {
     const message = `The database cannot be reached. Try again in a moment (request ${requestId}).`;

@@ -1,3 +1,4 @@
+import { type Bindings, readBindings } from "./bindings.ts";
 import { patientBucket } from "./bucket.ts";
 import {
   type Config,
@@ -10,6 +11,7 @@ import {
 } from "./config.ts";
 import { type Database, openDatabase } from "./database.ts";
 import { describeError, log } from "./log.ts";
+import type { MonitorStub } from "./monitoring.ts";
 
 /** What one request, or one scheduled run, works with. */
 export interface Services {
@@ -22,12 +24,16 @@ export interface Services {
   mailbox(nodeId: string): MailboxStub;
   scheduler(): SchedulerStub;
   switchboard(): Switchboard;
+  monitor(): MonitorStub;
+  bindings: Bindings;
   requestId: string;
   /** Lets work finish after the response. A failure is logged. */
   defer(work: Promise<unknown>): void;
 }
 
-let shared: { env: Env; config: Config; db: Database; bucket: R2Bucket } | undefined;
+let shared: { env: Env; config: Config; db: Database; bucket: R2Bucket; bindings: Bindings } | undefined;
+
+export const monitorOf = (env: Env): MonitorStub => env.MONITOR.getByName("monitor");
 
 export function openServices(
   env: Env,
@@ -36,7 +42,7 @@ export function openServices(
 ): Services {
   if (shared?.env !== env) {
     const config = readConfig(env);
-    shared = { env, config, db: openDatabase(config), bucket: patientBucket(env.BUCKET) };
+    shared = { env, config, db: openDatabase(config), bucket: patientBucket(env.BUCKET), bindings: readBindings(env) };
   }
   const logFailure = (error: unknown): void =>
     log("error", "Deferred work failed", { requestId, ...describeError(error) });
@@ -49,6 +55,8 @@ export function openServices(
     mailbox: (nodeId) => env.MAILBOXES.getByName(nodeId),
     scheduler: () => env.SCHEDULER.getByName("scheduler"),
     switchboard: () => env.SWITCHBOARD.getByName("switchboard"),
+    monitor: () => monitorOf(env),
+    bindings: shared.bindings,
     requestId,
     defer: (work) => execution.waitUntil(work.catch(logFailure)),
   };

@@ -13,7 +13,16 @@ const NOT_INPUT = /\.(test|generated)\.ts$/;
 const SOURCES = {
   api: {
     config: "wrangler.toml",
-    inputs: ["wrangler.toml", ".dev.vars", "workers/api/**", "src/!(cli)/**", "examples/templates/**", "docs/*.md"],
+    inputs: [
+      "wrangler.toml",
+      ".dev.vars",
+      "workers/api/**",
+      "src/!(cli)/**",
+      "examples/templates/**",
+      "docs/*.md",
+      "package.json",
+      "migrations/meta/_journal.json",
+    ],
   },
   edge: {
     config: "workers/edge/wrangler.toml",

@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { passwordProblem } from "../../contracts/passwords.ts";
 import { readSignInSettings, SIGN_IN_SETTINGS } from "../../contracts/sign-in-settings.ts";
+import { parseSize, SIZE_RULE } from "../../contracts/sizes.ts";
 import { dataFolder } from "../data-folder.ts";
 import { CliError } from "../errors.ts";
 import type { SignIn } from "./admin.ts";
@@ -32,6 +33,8 @@ const RULES: Record<string, [accepts: (text: string) => boolean, fix: string]> =
   VERANDA_WEBAPP_REQUESTS_PER_MINUTE: [(text) => isWhole(text, 1e9), "a whole number from 1 to 1000000000"],
   VERANDA_SOCKETS_PER_WORKSPACE: [(text) => isWhole(text, 32_768), "a whole number from 1 to 32768"],
   VERANDA_NODE_LOST_SECONDS: [(text) => isWhole(text, 3600), "a whole number from 1 to 3600"],
+  VERANDA_STORAGE_QUOTA: [(text) => parseSize(text) !== undefined, SIZE_RULE],
+  VERANDA_EVENT_RETENTION_DAYS: [(text) => isWhole(text, 36_500), "a whole number from 1 to 36500"],
   VERANDA_PING_SECONDS: [(text) => isWhole(text, 3600), "a whole number from 1 to 3600"],
 };
 
@@ -59,6 +62,8 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     "VERANDA_SOCKETS_PER_WORKSPACE",
     "VERANDA_PING_SECONDS",
     "VERANDA_NODE_LOST_SECONDS",
+    "VERANDA_STORAGE_QUOTA",
+    "VERANDA_EVENT_RETENTION_DAYS",
   ];
   const usesDocker = env.APPSERVER_DOCKER_ENABLED?.toLowerCase() === "true";
   return {
