@@ -1,4 +1,5 @@
 import { lt, sql } from "drizzle-orm";
+import { clearRows } from "./chores.ts";
 import { isAnyOf } from "./database.ts";
 import type { Services } from "./services.ts";
 import { rateCounters } from "./tables.ts";
@@ -36,6 +37,6 @@ export async function refundCounters({ db }: Services, keys: readonly string[]):
     .where(sql`${key} in ${locked.for("update")}`);
 }
 
-export async function clearLapsedCounters({ db }: Services): Promise<void> {
-  await db.delete(rateCounters).where(lt(rateCounters.resetsAt, sql`now()`));
+export async function clearLapsedCounters(services: Services): Promise<void> {
+  await clearRows(services, rateCounters, lt(rateCounters.resetsAt, sql`now()`));
 }

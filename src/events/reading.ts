@@ -1,4 +1,5 @@
-import { and, eq, gt, max, type SQL } from "drizzle-orm";
+import { and, eq, gt, max, type SQL, sql } from "drizzle-orm";
+import type { PgColumn } from "drizzle-orm/pg-core";
 import type { Services } from "../core/services.ts";
 import { numberEvents } from "./numbering.ts";
 import { eventStreams, events } from "./tables.ts";
@@ -10,10 +11,27 @@ export interface Reading {
   events: Event[];
   /** Rises with each of the installation's own events, such as a session's end or a change of its admins. */
   sessionMark: number;
+  /** The events up to this position have been cleared. */
+  cleared: number;
 }
 
 const lastOf = ({ db }: Services, streamId: string) =>
   db.select({ last: eventStreams.last }).from(eventStreams).where(eq(eventStreams.id, streamId));
+
+function clearedOf(services: Services, hub: string) {
+  const firstOf = (position: PgColumn, where?: SQL) =>
+    sql`(select min(${position}) - 1 from ${events} where ${where ?? sql`true`})`;
+  const position =
+    hub === INSTALLATION
+      ? firstOf(events.systemSequence)
+      : sql`${firstOf(events.sequence, eq(events.streamId, hub))}, ${lastOf(services, hub)}`;
+  return services.db.execute<{ cleared: number }>(sql`select coalesce(${position}, 0)::float8 as cleared`);
+}
+
+/** The position up to which a hub's events have been cleared, or 0. */
+export async function clearedUpTo(services: Services, hub: string): Promise<number> {
+  return (await clearedOf(services, hub)).rows[0]?.cleared ?? 0;
+}
 
 /** The position of a hub's latest event, or 0. */
 export async function headOf(services: Services, hub: string): Promise<number> {
@@ -54,8 +72,15 @@ export async function readAfter(services: Services, hub: string, after: number, 
     .limit(limit);
   // The mark is read second, so it covers every sign-out that came before one of these events.
   const { db } = services;
-  const reads = [page, lastOf(services, INSTALLATION)] as const;
-  const [, , rows, [mark]] =
-    hub === INSTALLATION ? await db.batch([...numberEvents(db), ...reads]) : [null, null, ...(await db.batch(reads))];
-  return { events: rows as Event[], sessionMark: mark?.last ?? 0 };
+  const reads = [page, lastOf(services, INSTALLATION), clearedOf(services, hub)] as const;
+  const [
+    ,
+    ,
+    rows,
+    [mark],
+    {
+      rows: [start],
+    },
+  ] = hub === INSTALLATION ? await db.batch([...numberEvents(db), ...reads]) : [null, null, ...(await db.batch(reads))];
+  return { events: rows as Event[], sessionMark: mark?.last ?? 0, cleared: start?.cleared ?? 0 };
 }

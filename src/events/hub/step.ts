@@ -1,4 +1,6 @@
 import type { Services } from "../../core/services.ts";
+import { errorsOf } from "../../graphql/live/operations.ts";
+import { cursorExpired } from "../../graphql/live/subscription.ts";
 import { readAfter } from "../reading.ts";
 import type { Event } from "../types.ts";
 import type { Follower } from "./follower.ts";
@@ -19,6 +21,9 @@ export async function step(services: Services, hub: string, given: Follower[]): 
   const from = given.reduce((least, { position }) => Math.min(least, position), Number.POSITIVE_INFINITY);
   const reading = await readAfter(services, hub, from, EVENTS_PER_STEP);
   await checkRights(services, hub, given, reading);
+  for (const { position, connection, running } of given) {
+    if (position < reading.cleared && !running.isOver) connection.fail(running, errorsOf(cursorExpired(), ""));
+  }
   const followers = given.filter(({ running }) => !running.isOver);
 
   let events: Event[] = reading.events;

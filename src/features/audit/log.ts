@@ -1,6 +1,7 @@
 import { and, desc, eq, inArray, lt, not, notInArray, sql } from "drizzle-orm";
 import { LIMITS } from "../../contracts/limits.ts";
 import { requireRole } from "../../core/access.ts";
+import { clearRows } from "../../core/chores.ts";
 import type { Context } from "../../core/context.ts";
 import { childPageOf, type Page, type PageRequest } from "../../core/paging.ts";
 import type { WorkspaceAuditLogArgs } from "../../core/resolver-types.generated.ts";
@@ -31,11 +32,13 @@ export async function auditLog(
 }
 
 /** A chore: deletes the events that are in no workspace's log, once the installation's hub can no longer replay them. */
-export async function clearHomelessEvents({ db }: Services): Promise<void> {
+export async function clearHomelessEvents(services: Services): Promise<void> {
   const oldest = sql`(select max(system_sequence) - ${LIMITS.replayEvents} from ${events})`;
   // Through the short list of streams, since there may be millions of events.
   const homeless = sql`(select id from ${eventStreams} where not exists (select from ${workspaces} where ${workspaces.id} = ${eventStreams.id}))`;
-  await db
-    .delete(events)
-    .where(and(inArray(events.streamId, homeless), lt(events.systemSequence, oldest), not(isAccountEvent)));
+  await clearRows(
+    services,
+    events,
+    and(inArray(events.streamId, homeless), lt(events.systemSequence, oldest), not(isAccountEvent)),
+  );
 }

@@ -3,6 +3,7 @@ import { serialize } from "hono/utils/cookie";
 import { LIFETIMES } from "../../contracts/limits.ts";
 import { requireSession } from "../../core/access.ts";
 import { ANONYMOUS } from "../../core/caller.ts";
+import { clearRows } from "../../core/chores.ts";
 import type { Context } from "../../core/context.ts";
 import { requireExchange } from "../../core/context.ts";
 import { refuseIf, type Statement } from "../../core/database.ts";
@@ -130,10 +131,8 @@ export async function revokeOtherSessions(ctx: Context): Promise<void> {
   await endSessions(ctx, userId, ne(sessions.id, sessionId));
 }
 
-export async function clearExpiredSessions({ db }: Services): Promise<void> {
-  await db.batch([
-    db.delete(sessions).where(lt(sessions.expiresAt, sql`now()`)),
-    db.delete(cliLogins).where(lt(cliLogins.expiresAt, sql`now()`)),
-    db.delete(resetLinks).where(lt(resetLinks.expiresAt, sql`now()`)),
-  ]);
+export async function clearExpiredSessions(services: Services): Promise<void> {
+  for (const table of [sessions, cliLogins, resetLinks]) {
+    await clearRows(services, table, lt(table.expiresAt, sql`now()`));
+  }
 }

@@ -2,10 +2,10 @@ import type { FormattedExecutionResult, GraphQLFormattedError } from "graphql";
 import type { Context } from "../../core/context.ts";
 import { describeError, log } from "../../core/log.ts";
 import type { Services } from "../../core/services.ts";
-import { headOf } from "../../events/reading.ts";
+import { clearedUpTo, headOf } from "../../events/reading.ts";
 import { type Credential, credentialOf } from "./credentials.ts";
 import type { Params } from "./operations.ts";
-import { authorise, readSubscription, startingPosition } from "./subscription.ts";
+import { authorise, cursorExpired, readSubscription, startingPosition } from "./subscription.ts";
 
 /** What a Worker tells a hub of the client whose socket it hands over, or for whom it opens one. */
 export interface Introduction {
@@ -111,6 +111,9 @@ export async function follow(ctx: Context, params: Params, signal: AbortSignal):
   const subscription = readSubscription(params);
   const hub = authorise(ctx, subscription);
   await subscription.feed.admit?.(ctx, subscription.args);
-  const start = startingPosition(subscription, params, await headOf(ctx, hub));
+  const head = await headOf(ctx, hub);
+  const start = startingPosition(subscription, params, head);
+  // The hub would say so too, but an event stream can give its status only now.
+  if (start < head && start < (await clearedUpTo(ctx, hub))) throw cursorExpired();
   return resuming(ctx, { hub, credential: credentialOf(ctx.caller), isLink: true }, params, start, signal);
 }

@@ -80,7 +80,7 @@ export function authorise(ctx: Context, { execution, feed, args }: Subscription)
 }
 
 export function cursorExpired(): Refusal {
-  const message = `This cursor is not among the last ${LIMITS.replayEvents} events. Fetch the data again, and subscribe without it.`;
+  const message = `This cursor is not among the last ${LIMITS.replayEvents} events that are kept. Fetch the data again, and subscribe without it.`;
   return new Refusal("CURSOR_EXPIRED", message);
 }
 

@@ -1,5 +1,6 @@
 import { lt, sql } from "drizzle-orm";
 import { LIFETIMES } from "../../../contracts/limits.ts";
+import { clearRows } from "../../../core/chores.ts";
 import type { Context } from "../../../core/context.ts";
 import { loadRow } from "../../../core/loaders.ts";
 import type { Services } from "../../../core/services.ts";
@@ -14,7 +15,7 @@ export async function payloadOf(ctx: Context, { data, createdAt }: HookEvent): P
 }
 
 /** A chore. */
-export async function clearHookPayloads({ db }: Services): Promise<void> {
+export async function clearHookPayloads(services: Services): Promise<void> {
   const oldest = sql`now() - make_interval(secs => ${LIFETIMES.hookPayload})`;
-  await db.delete(hookPayloads).where(lt(hookPayloads.createdAt, oldest));
+  await clearRows(services, hookPayloads, lt(hookPayloads.createdAt, oldest));
 }

@@ -3,6 +3,7 @@ import { and, eq, isNotNull, lt, sql } from "drizzle-orm";
 import { LRUCache } from "lru-cache";
 import { formatBytes, LIFETIMES, LIMITS } from "../../../contracts/limits.ts";
 import type { AppCaller } from "../../../core/caller.ts";
+import { clearRows } from "../../../core/chores.ts";
 import { prepared } from "../../../core/database.ts";
 import { readBody } from "../../../core/requests.ts";
 import type { Services } from "../../../core/services.ts";
@@ -79,7 +80,7 @@ export async function appCaller(services: Services, claim: Claim): Promise<AppCa
 }
 
 /** A chore. A timestamp may be early as well as late, and the margin is for clocks that differ. */
-export async function clearSpentNonces({ db }: Services): Promise<void> {
+export async function clearSpentNonces(services: Services): Promise<void> {
   const oldest = sql`now() - make_interval(secs => ${10 * LIFETIMES.appSignature})`;
-  await db.delete(appNonces).where(lt(appNonces.createdAt, oldest));
+  await clearRows(services, appNonces, lt(appNonces.createdAt, oldest));
 }
