@@ -54,6 +54,9 @@ test("workspaces and tokens", async () => {
   await call("updateWorkspace", { slug, ...all, description: null }, updated("description"));
   await call("updateWorkspace", { slug, name: " New " }, []);
   await call("updateWorkspace", { slug }, []);
+  await call("setWorkspaceQuota", { workspaceSlug: slug, bytes: 1000 }, updated("storageQuota"));
+  await call("setWorkspaceQuota", { workspaceSlug: slug, bytes: 1000 }, []);
+  await call("setWorkspaceQuota", { workspaceSlug: slug, bytes: null }, updated("storageQuota"));
   const token = (type, tokenId) => [[type, { tokenId, name: "CI" }]];
   const made = await call("generateWorkspaceToken", { slug, name: "CI" }, ({ id }) => token("TOKEN_CREATED", id), "id");
   await call("revokeWorkspaceToken", { id: made.id }, token("TOKEN_REVOKED", made.id));

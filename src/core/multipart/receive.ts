@@ -16,17 +16,20 @@ export interface Receiver {
   newKey: string;
   /** Run before each step of an upload in parts, to refuse early. `save` must check again. */
   checks: readonly Statement[];
+  /** One more of them: that a file of this size fits the quota. */
+  room(size: number): Statement;
   save(content: Content): Promise<void>;
 }
 
-async function check(services: Services, { checks: [first, ...more] }: Receiver): Promise<void> {
-  if (first) await commit(services, [first, ...more]);
+async function check(services: Services, { checks, room }: Receiver, { size }: { size: number }): Promise<void> {
+  const [first, ...more] = [...checks, room(size)];
+  await commit(services, [first, ...more]);
 }
 
 async function complete(services: Services, upload: Upload, receiver: Receiver): Promise<void> {
   if (upload.isSaved) return;
   try {
-    await check(services, receiver);
+    await check(services, receiver, upload);
     await joinParts(services, upload);
     await receiver.save({ size: upload.size, key: upload.key, claims: claimUpload(services, upload) });
   } catch (error) {
@@ -49,7 +52,7 @@ export async function receiveUpload(services: Services, request: Request, receiv
   const target = sha256(JSON.stringify(receiver.target));
   if (request.method === "POST" && id === null) {
     const list = await readPartList(request);
-    await check(services, receiver);
+    await check(services, receiver, list);
     const upload = await openUpload(services, target, list, receiver.newKey);
     return Response.json({ upload: upload.id, missing: missingParts(upload) } satisfies StartedUpload, { status: 202 });
   }
@@ -60,7 +63,7 @@ export async function receiveUpload(services: Services, request: Request, receiv
     await complete(services, upload, receiver);
     return new Response(null, { status: 201 });
   }
-  if (!upload.isSaved) await check(services, receiver);
+  if (!upload.isSaved) await check(services, receiver, upload);
   await storePart(services, upload, part ?? "", request);
   return new Response(null, { status: 204 });
 }

@@ -16,10 +16,19 @@ import { SignedUrl } from "../files/signed-urls.ts";
 import { openStored } from "../files/stored.ts";
 import type { UploadTarget } from "../files/transfers.ts";
 import { type Uploader, uploaderOf } from "../files/uploader.ts";
+import { roomFor } from "../quotas/room.ts";
 import { findFile } from "./reach.ts";
 import { newFileKey } from "./storage-keys.ts";
 import { type DatasetFile, datasetFiles } from "./tables.ts";
-import { addFile, mayTakeContent, type PlannedFile, planFile, roomForContent, saveContent } from "./version-files.ts";
+import {
+  addFile,
+  contentGrowth,
+  mayTakeContent,
+  type PlannedFile,
+  planFile,
+  roomForContent,
+  saveContent,
+} from "./version-files.ts";
 
 const downloads = new SignedUrl<{ id: string; attachment: boolean }>("dataset-downloads", LIFETIMES.downloadUrl);
 const uploads = new SignedUrl<{ file: PlannedFile; by: Uploader }>("dataset-uploads", LIFETIMES.uploadUrl);
@@ -75,6 +84,7 @@ export const datasetTransfers = new Hono<RouteEnv>()
       target: ["dataset", file.versionId, file.uri, by.userId],
       newKey: newFileKey(file),
       checks: mayTakeContent(services, file, by),
+      room: (size) => roomFor(services, file.workspaceId, contentGrowth(file, size)),
       save: (content) => saveContent(services, file, by, content),
     });
   });

@@ -92,6 +92,11 @@ export function mayTakeContent(services: Services, file: PlannedFile, uploader: 
   return [stillMayUpload(services, uploader, file.workspaceId, "DATASETS_WRITE"), ...roomForContent(services, file)];
 }
 
+/** What content of this size adds to the workspace's storage. Until a file is listed, it can be sent again. */
+export function contentGrowth(file: PlannedFile, size: number): SQL {
+  return sql`${size}::bigint - coalesce((select size from ${datasetFiles} where ${isFile(file)}), 0)`;
+}
+
 export async function saveContent(
   services: Services,
   file: PlannedFile,
@@ -107,6 +112,7 @@ export async function saveContent(
       workspaceId,
       checks: [...mayTakeContent(services, file, uploader), ...claims],
       objects,
+      growth: contentGrowth(file, bytes.size),
       events: [{ type: "DATASET_FILE_UPLOADED", ...aboutDataset(datasetId, { versionId, uri }) }],
       writes: [
         discardWhere(services, datasetFiles.storageKey, isFile(file)),

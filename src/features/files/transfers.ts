@@ -6,6 +6,7 @@ import type { Context, RouteEnv } from "../../core/context.ts";
 import { commit } from "../../core/database.ts";
 import { receiveUpload } from "../../core/multipart/receive.ts";
 import type { PrepareObjectDownloadInput, PrepareObjectUploadInput } from "../../core/resolver-types.generated.ts";
+import { roomFor } from "../quotas/room.ts";
 import { contentTypeOf } from "./content-types.ts";
 import { deliver } from "./delivery.ts";
 import { requireFilePath } from "./keys.ts";
@@ -14,7 +15,7 @@ import { SignedUrl } from "./signed-urls.ts";
 import { openStored } from "./stored.ts";
 import { bucketObjects } from "./tables.ts";
 import { stillMayUpload, type Uploader, uploaderOf } from "./uploader.ts";
-import { newStorageKey, type Place, roomForFile, saveFile } from "./writing.ts";
+import { fileGrowth, newStorageKey, type Place, roomForFile, saveFile } from "./writing.ts";
 
 export interface UploadTarget {
   uploadUrl: string;
@@ -55,6 +56,7 @@ export const fileTransfers = new Hono<RouteEnv>()
       target: ["file", workspaceId, path, contentType, by.userId],
       newKey: newStorageKey(workspaceId),
       checks: [mayUpload, ...roomForFile(services, file)],
+      room: (size) => roomFor(services, workspaceId, fileGrowth(file, size)),
       save: (content) => saveFile({ ...services, actor: by }, { ...file, ...content }, [mayUpload]),
     });
   });

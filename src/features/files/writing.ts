@@ -65,6 +65,11 @@ function addFoldersAbove({ db }: Services, { workspaceId, path }: Place): Statem
   return rows.length > 0 ? [db.insert(bucketObjects).values(rows).onConflictDoNothing()] : [];
 }
 
+/** What a file of this size adds to its workspace's storage, given the one that it may replace. */
+export function fileGrowth({ workspaceId, path }: Place, size: number): SQL {
+  return sql`${size}::bigint - coalesce((select size from ${bucketObjects} where ${among(workspaceId, [path])}), 0)`;
+}
+
 /** Creates or replaces a file. The caller of this checks access. */
 export async function saveFile(services: Acting, file: NewFile, checks: Statement[]): Promise<void> {
   const { workspaceId, path, contentType, size } = file;
@@ -85,6 +90,7 @@ export async function saveFile(services: Acting, file: NewFile, checks: Statemen
     workspaceId,
     checks: [...checks, ...roomForFile(services, file), ...claims],
     objects,
+    growth: fileGrowth(file, size),
     writes: [
       discardWhere(services, bucketObjects.storageKey, among(workspaceId, [path])),
       services.db

@@ -1,12 +1,13 @@
 import { and, eq, type SQL, sql } from "drizzle-orm";
 import { blobKey } from "../../contracts/storage-keys.ts";
 import { isTooManyWrites, WRITE_INTERVAL_MS } from "../../contracts/storage-retries.ts";
-import { isAnyOf } from "../../core/database.ts";
+import { commit, isAnyOf, type Statement } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import { mapInParallel } from "../../core/parallel.ts";
 import type { Services } from "../../core/services.ts";
 import { sha256 } from "../../core/tokens.ts";
 import { refuseMismatch } from "../../core/uploads.ts";
+import { givenBlobs, roomForBlobs } from "./blob-room.ts";
 import { blobs } from "./tables.ts";
 
 // contents/cleanup.ts explains how these functions keep a blob from being deleted under a deploy.
@@ -75,16 +76,24 @@ export async function putBlob(
   }
 }
 
-/** Writes the rows, unless one is being deleted. A blob that is stored stays so. */
-async function record({ db }: Services, workspaceId: string, all: NewBlob[], state: "writing" | "stored") {
-  const [hashes, sizes] = [all.map((blob) => blob.sha256), all.map((blob) => blob.size)].map((list) => sql.param(list));
-  const onceStored = state === "stored" ? sql`, state = excluded.state, size = excluded.size` : sql``;
-  const { rowCount } = await db.execute(
+/** Writes the rows, unless one is being deleted. A blob that is stored stays so. Until then, its size is a reservation. */
+async function record(
+  services: Services,
+  workspaceId: string,
+  all: NewBlob[],
+  state: "writing" | "stored",
+  room?: Statement,
+) {
+  const change =
+    state === "stored"
+      ? sql`state = excluded.state, size = excluded.size`
+      : sql`size = case blobs.state when 'writing' then greatest(blobs.size, excluded.size) else blobs.size end`;
+  const write = services.db.execute(
     sql`insert into ${blobs} (workspace_id, sha256, size, state)
-      select ${workspaceId}, sha256, size, ${state} from unnest(${hashes}::text[], ${sizes}::bigint[]) as given (sha256, size)
-      order by sha256
-      on conflict (workspace_id, sha256) do update set idle_since = now() ${onceStored} where blobs.state <> 'deleting'`,
+      select ${workspaceId}, sha256, size, ${state} from ${givenBlobs(all)} order by sha256
+      on conflict (workspace_id, sha256) do update set idle_since = now(), ${change} where blobs.state <> 'deleting'`,
   );
+  const { rowCount } = room ? (await commit(services, [room, write]))[1] : await write;
   return rowCount === all.length;
 }
 
@@ -94,9 +103,15 @@ export function beingDeleted(): Refusal {
 }
 
 /** Writes distinct blobs to R2, which keeps each only if it matches its hash. A stream's length must be known. */
-export async function writeBlobs(services: Services, workspaceId: string, all: NewBlob[]): Promise<void> {
+export async function writeBlobs(
+  services: Services,
+  workspaceId: string,
+  all: NewBlob[],
+  { isFree = false } = {},
+): Promise<void> {
+  const room = isFree ? undefined : roomForBlobs(services, workspaceId, all);
   const waits = [...DELETION_WAITS_MS];
-  while (!(await record(services, workspaceId, all, "writing"))) {
+  while (!(await record(services, workspaceId, all, "writing", room))) {
     const wait = waits.shift();
     if (!wait) throw beingDeleted();
     await scheduler.wait(wait);
@@ -105,13 +120,18 @@ export async function writeBlobs(services: Services, workspaceId: string, all: N
   if (!(await record(services, workspaceId, all, "stored"))) throw beingDeleted();
 }
 
-/** Stores those contents that the workspace lacks, and returns the hash of each. */
-export async function storeBlobs(services: Services, workspaceId: string, contents: Uint8Array[]): Promise<string[]> {
+/** Stores those contents that the workspace lacks, and returns the hash of each. Free ones may exceed its quota. */
+export async function storeBlobs(
+  services: Services,
+  workspaceId: string,
+  contents: Uint8Array[],
+  { isFree = false } = {},
+): Promise<string[]> {
   if (contents.length === 0) return [];
   const hashed = contents.map((body) => ({ sha256: sha256(body), size: body.length, body }));
   const hashes = hashed.map((blob) => blob.sha256);
   const stored = await blobSizes(services, workspaceId, hashes);
   const missing = new Map(hashed.filter((blob) => !stored.has(blob.sha256)).map((blob) => [blob.sha256, blob]));
-  if (missing.size > 0) await writeBlobs(services, workspaceId, [...missing.values()]);
+  if (missing.size > 0) await writeBlobs(services, workspaceId, [...missing.values()], { isFree });
   return hashes;
 }

@@ -51,10 +51,9 @@ export async function storeSnapshot(
   const problem = versionProblem(files);
   if (problem) throw new Refusal(problem.code, problem.message);
   const shards = encodeManifest(files);
-  const hashes = await storeBlobs(ctx, workspaceId, [
-    ...shards,
-    ...files.flatMap((file) => (file.bytes ? [file.bytes] : [])),
-  ]);
+  const contents = files.flatMap((file) => (file.bytes ? [file.bytes] : []));
+  // A full workspace can still delete a webapp's file, or publish what it has already uploaded.
+  const hashes = await storeBlobs(ctx, workspaceId, [...shards, ...contents], { isFree: contents.length === 0 });
   const size = files.reduce((sum, file) => sum + file.size, 0);
   return {
     snapshot: { shards: hashes.slice(0, shards.length), fileCount: files.length, size },

@@ -11,6 +11,7 @@ import { discard, sweepDiscarded } from "../../../core/storage.ts";
 import { type Content, requireSha256 } from "../../../core/uploads.ts";
 import { deliver } from "../../files/delivery.ts";
 import { consoleCaller } from "../../identity/authenticate.ts";
+import { roomForBlobs } from "../blob-room.ts";
 import { blobSizes, writeBlobs } from "../blobs.ts";
 
 const ROUTE = "/api/workspaces/:slug/blobs/:sha256";
@@ -37,6 +38,11 @@ function readingCaller(services: Services, request: Request): Promise<Caller> {
 
 /** On the console's host. */
 export const blobRoutes = new Hono<RouteEnv>()
+  .onError((error) => {
+    // The quota's refusal brings no status out of its transaction.
+    const isFull = error instanceof Refusal && error.code === "LIMIT_EXCEEDED";
+    throw isFull ? new Refusal(error.code, error.message, { status: 413 }) : error;
+  })
   .on(["PUT", "POST"], ROUTE, async ({ var: { services }, req }) => {
     const asking = { caller: await consoleCaller(services, req.raw) };
     const { id } = requireWorkspace(asking, req.param("slug"), "EDITOR");
@@ -46,6 +52,7 @@ export const blobRoutes = new Hono<RouteEnv>()
       target: [blobKey(id, sha256), requireUserId(asking)],
       newKey: `${workspacePrefix(id)}joined/${crypto.randomUUID()}`,
       checks: [],
+      room: (size) => roomForBlobs(services, id, [{ sha256, size }]),
       save: (content) => saveBlob(services, id, sha256, content),
     });
   })
