@@ -26,6 +26,8 @@ import datasetTypes from "../features/datasets/schema.graphql";
 import { fileChanged } from "../features/files/feeds.ts";
 import { resolvers as files } from "../features/files/resolvers.ts";
 import fileTypes from "../features/files/schema.graphql";
+import { resolvers as health } from "../features/health/resolvers.ts";
+import healthTypes from "../features/health/schema.graphql";
 import { resolvers as accounts } from "../features/identity/admin/resolvers.ts";
 import accountTypes from "../features/identity/admin/schema.graphql";
 import { resolvers as identity } from "../features/identity/resolvers.ts";
@@ -35,6 +37,8 @@ import nodeTypes from "../features/nodes/schema.graphql";
 import { pipelineRunUpdated } from "../features/pipelines/feeds.ts";
 import { resolvers as pipelines } from "../features/pipelines/resolvers.ts";
 import pipelineTypes from "../features/pipelines/schema.graphql";
+import { resolvers as quotas } from "../features/quotas/resolvers.ts";
+import quotaTypes from "../features/quotas/schema.graphql";
 import { resolvers as dev } from "../features/webapps/dev/resolvers.ts";
 import devTypes from "../features/webapps/dev/schema.graphql";
 import { resolvers as domains } from "../features/webapps/domains/resolvers.ts";
@@ -88,6 +92,8 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [appUiTypes, appUis],
   [certificateTypes, certificates],
   [nodeTypes, nodes],
+  [healthTypes, health],
+  [quotaTypes, quotas],
 ];
 
 /** What stands behind each field of `Subscription`. */

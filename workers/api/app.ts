@@ -1,16 +1,14 @@
-import { sql } from "drizzle-orm";
 import { Hono } from "hono";
 import { JWKS_PATH, PROXY_PREFIX } from "../../src/contracts/app-proxy.ts";
-import type { Env } from "../../src/core/config.ts";
 import type { RouteEnv } from "../../src/core/context.ts";
-import { errorResponse } from "../../src/core/failures.ts";
 import { isUpgrade } from "../../src/core/requests.ts";
-import { openServices } from "../../src/core/services.ts";
+import type { Services } from "../../src/core/services.ts";
 import { answerProxy } from "../../src/features/apps/proxy/console-host.ts";
 import { answerJwks } from "../../src/features/apps/proxy/identity.ts";
 import { answerRpc } from "../../src/features/apps/rpc/transport.ts";
 import { openStream } from "../../src/features/apps/streams/upgrade.ts";
 import { answerManifest } from "../../src/features/apps/ui/manifest-route.ts";
+import { healthRoutes } from "../../src/features/health/routes.ts";
 import { authRoutes } from "../../src/features/identity/api/routes.ts";
 import { consoleCaller } from "../../src/features/identity/authenticate.ts";
 import { runCaller } from "../../src/features/pipelines/run-caller.ts";
@@ -19,24 +17,22 @@ import { answerGraphql } from "../../src/graphql/http.ts";
 import { answerMcp } from "../../src/mcp/endpoint.ts";
 import { agentApi } from "./agent-api.ts";
 import { consolePages } from "./console-pages.ts";
+import { failureFor } from "./entrance.ts";
 import { operatorApi } from "./operator-api.ts";
 import { runStorage } from "./storage-host.ts";
 
 /** The console's host. */
-export const app = new Hono<RouteEnv & { Bindings: Env }>({ strict: false });
+export const app = new Hono<RouteEnv & { Bindings: { services: Services; ASSETS: Fetcher } }>({ strict: false });
 
-app.onError((error, c) => errorResponse(error, c.var.services?.requestId ?? crypto.randomUUID()));
+app.onError((error, c) => failureFor(c.req.raw, error, c.env.services.requestId));
 
 app.use(async (c, next) => {
-  c.set("services", openServices(c.env, c.executionCtx));
+  c.set("services", c.env.services);
   const secure = c.var.services.config.hosts.secureAddress(new URL(c.req.url));
   return secure ? c.redirect(secure, 308) : next();
 });
 
-app.get("/health", async (c) => {
-  await c.var.services.db.execute(sql`select 1`);
-  return c.json({ status: "ok" }, 200, { "cache-control": "no-store" });
-});
+app.route("/", healthRoutes);
 
 app.all("/graphql", async ({ var: { services }, req: { raw } }) =>
   answerGraphql(services, raw, async () => (await runCaller(services, raw)) ?? consoleCaller(services, raw)),

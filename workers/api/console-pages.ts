@@ -1,5 +1,7 @@
 import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { CONSOLE_PATHS } from "../../src/contracts/console-paths.ts";
+import { describeMissing } from "../../src/core/bindings.ts";
+import { BadSettings } from "../../src/core/config.ts";
 import type { RouteEnv } from "../../src/core/context.ts";
 
 type ConsoleEnv = RouteEnv & { Bindings: { ASSETS: Fetcher } };
@@ -28,11 +30,7 @@ const HEADERS = {
   // The files keep their names from one release to the next, so browsers revalidate them by ETag.
   "Cache-Control": "no-cache",
   "Cross-Origin-Opener-Policy": "same-origin",
-  "Cross-Origin-Resource-Policy": "same-origin",
   "Origin-Agent-Cluster": "?1",
-  "Referrer-Policy": "same-origin",
-  "X-Content-Type-Options": "nosniff",
-  "X-Frame-Options": "DENY",
 };
 
 function secured(asset: Response, policy: string, status = asset.status): Response {
@@ -42,14 +40,19 @@ function secured(asset: Response, policy: string, status = asset.status): Respon
   return response;
 }
 
+function assetsOf(c: Context<ConsoleEnv>): Fetcher {
+  if (c.var.services.bindings.isBound.ASSETS) return c.env.ASSETS;
+  throw new BadSettings(describeMissing(["ASSETS"]));
+}
+
 async function serve(c: Context<ConsoleEnv>, path: string, policy: string): Promise<Response> {
   const headers = { "If-None-Match": c.req.header("If-None-Match") ?? "" };
-  return secured(await c.env.ASSETS.fetch(new URL(path, c.req.url), { headers }), policy);
+  return secured(await assetsOf(c).fetch(new URL(path, c.req.url), { headers }), policy);
 }
 
 async function notFound(c: Context<ConsoleEnv>): Promise<Response> {
   if (!c.req.header("Accept")?.includes("text/html")) return c.notFound();
-  return secured(await c.env.ASSETS.fetch(new URL("/index.html", c.req.url)), consolePolicy(c), 404);
+  return secured(await assetsOf(c).fetch(new URL("/index.html", c.req.url)), consolePolicy(c), 404);
 }
 
 /** The API also answers on other names, such as localhost, but the session's cookie belongs to one host. */

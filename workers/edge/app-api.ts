@@ -13,15 +13,15 @@ import {
 import { Recent } from "../../src/contracts/proxying/recent.ts";
 import { send } from "../../src/contracts/proxying/send.ts";
 import { bodyKind, isFromOwnPage, readAddress } from "../../src/contracts/proxying/ticket.ts";
-import type { Visit } from "./env.ts";
+import { idOf, type Visit } from "./env.ts";
 
 /** By a ticket's key, the requests that the API has yet to hear of. It keeps the rate limit. */
 const unreported = new LRUCache<string, number>({ max: 2000 });
 
-async function askTicket({ env, siteName }: Visit, key: string, cookie: string, appName: string) {
+async function askTicket(visit: Visit, key: string, cookie: string, appName: string) {
   const sent = unreported.get(key) ?? 0;
   unreported.delete(key);
-  const ticket = await env.API.proxyTicket(siteName, cookie, appName, sent);
+  const ticket = await visit.env.API.proxyTicket(visit.siteName, cookie, appName, sent, idOf(visit));
   if (!ticket) return undefined;
   const { routes, forwarded, grant } = ticket;
   const signer = grant && new IngressSigner(grant);
@@ -60,7 +60,7 @@ export async function serveAppApi(visit: Visit): Promise<Response> {
   unreported.set(key, (unreported.get(key) ?? 0) + 1);
   const { base, signer, forwarded, identity, seconds } = ticket;
   const body = kind === "held" ? await request.arrayBuffer() : null;
-  const requestId = crypto.randomUUID();
+  const requestId = idOf(visit);
   const answer = await new Promise<Response | Failure>((resolve, reject) => {
     const timer = setTimeout(() => resolve(lateness(appName, seconds)), seconds * 1000);
     send({ base, signer, path: match.path, forwarded, identity }, { appName, request, requestId, url, body })

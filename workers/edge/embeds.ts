@@ -2,7 +2,7 @@ import { html } from "hono/html";
 import { type Embed, GUEST_TOKEN_PATH, type Site, WEBAPP_COOKIE } from "../../src/contracts/gateway.ts";
 import { siteHeaders } from "./assets.ts";
 import { SUPERSET_SCRIPT_PATH } from "./browser-client.ts";
-import type { Visit } from "./env.ts";
+import { idOf, type Visit } from "./env.ts";
 import { ONE_PAGE, SIGNED_OUT, showNotice } from "./notices.ts";
 import { readCookie } from "./sign-in.ts";
 
@@ -30,7 +30,7 @@ ${content}
 }
 
 async function guestToken(visit: Visit): Promise<Response> {
-  const answer = await visit.env.API.guestToken(visit.siteName, readCookie(visit, WEBAPP_COOKIE) ?? "");
+  const answer = await visit.env.API.guestToken(visit.siteName, readCookie(visit, WEBAPP_COOKIE) ?? "", idOf(visit));
   if (!answer) return showNotice(visit, SIGNED_OUT);
   const headers = { "cache-control": "no-store", "cross-origin-resource-policy": "same-origin" };
   return Response.json(answer, { status: "token" in answer ? 200 : 502, headers });

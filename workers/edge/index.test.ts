@@ -5,6 +5,7 @@ import edge from "./index.ts";
 const env = {
   VERANDA_CONSOLE_URL: "https://veranda.example.org",
   VERANDA_WEBAPPS_DOMAIN: "example.org",
+  BUCKET: {},
   API: { findSite: async () => null },
 };
 const visit = (url: string) => edge.fetch(new Request(url), env, { waitUntil() {} });
@@ -22,7 +23,8 @@ test("a request over HTTPS is answered where it is", async () => {
 });
 
 test("the browser client is served without a session, and revalidated by its ETag", async () => {
-  const get = (init = {}) => edge.fetch(new Request("https://map.example.org/_veranda/client.js", init), env, {});
+  const get = (init = {}) =>
+    edge.fetch(new Request("https://map.example.org/_veranda/client.js", init), env, { waitUntil() {} });
   const response = await get();
   expect(response.headers.get("content-type")).toBe("text/javascript; charset=utf-8");
   expect(await response.text()).toMatch(/export ?\{.*as subscribe/);

@@ -1,19 +1,25 @@
 import { PROXY_PREFIX } from "../../src/contracts/app-proxy.ts";
 import { SIGN_IN_PATH, type Site } from "../../src/contracts/gateway.ts";
+import { NOT_SET_UP } from "../../src/contracts/health.ts";
 import { Hosts, isAppSite, STORAGE_SUBDOMAIN, siteKind } from "../../src/contracts/hosts.ts";
-import { appNotOpen, noSuchWebapp } from "../../src/contracts/notice-page.ts";
+import { appNotOpen, noSuchWebapp, noticePage, notSetUp } from "../../src/contracts/notice-page.ts";
+import { REQUEST_ID_HEADER, withRequestId } from "../../src/contracts/request-id.ts";
+import { TrafficCounter } from "../../src/contracts/traffic.ts";
 import { serveAppApi } from "./app-api.ts";
 import { isStartOfApp, serveApp } from "./app-ui.ts";
 import { serveScript } from "./browser-client.ts";
 import { serveEmbed } from "./embeds.ts";
-import type { Env, Visit } from "./env.ts";
+import { type Env, idOf, setUpProblem, type Visit } from "./env.ts";
 import { lookUpSite, lookUpSiteAfresh } from "./lookups.ts";
 import { METHOD_NOT_ALLOWED, NOT_A_ROUTE, showNotice, UNAVAILABLE, UNPUBLISHED } from "./notices.ts";
 import { serveSite } from "./serve.ts";
 import { finishSignIn, isNavigation, turnAway } from "./sign-in.ts";
 import { type Soon, when } from "./soon.ts";
 
+const RETRY_SOON = { "retry-after": "5" };
+
 let hosts: Hosts | undefined;
+const traffic = new TrafficCounter<Env>((env, counted) => env.API.reportTraffic(counted));
 
 /**
  * Whether a change may have come sooner than the remembered site expires: a page reloads on `webappPublished`, and a
@@ -56,27 +62,50 @@ function route(visit: Visit): Soon<Response> {
   const path = url.pathname;
   if (siteName === STORAGE_SUBDOMAIN || path === "/graphql/" || path === "/graphql") return env.API.fetch(request);
   if (path.startsWith(PROXY_PREFIX) && isAppSite(siteName)) return serveAppApi(visit);
-  const script = serveScript(request, path);
-  return script && isRead(visit) ? script : when(lookUpSite(visit), (site) => answerFor(visit, site, false));
+  const script = isRead(visit) ? serveScript(request, path) : undefined;
+  return script ?? when(lookUpSite(visit), (site) => answerFor(visit, site, false));
 }
+
+function failed(visit: Visit, error: unknown): Response {
+  const { siteName } = visit;
+  const facts = { requestId: idOf(visit), siteName, error: String(error) };
+  console.error(
+    JSON.stringify({ level: "error", time: new Date().toISOString(), message: "Serving failed", ...facts }),
+  );
+  const isSetUp = !(error instanceof Error && error.message.startsWith(NOT_SET_UP));
+  return showNotice(visit, isSetUp ? UNAVAILABLE : notSetUp(error.message), RETRY_SOON);
+}
+
+/** Whatever took a call to the API, or failed, says under which id. */
+const labelled = ({ requestId }: Visit, response: Response): Response =>
+  requestId === undefined || response.headers.has(REQUEST_ID_HEADER) ? response : withRequestId(response, requestId);
 
 export default {
   async fetch(request, env, execution) {
-    hosts ??= new Hosts(env);
+    if (!hosts) {
+      const problem = setUpProblem(env);
+      if (problem) return noticePage(notSetUp(problem), RETRY_SOON);
+      hosts = new Hosts(env);
+    }
     const url = new URL(request.url);
     const secure = hosts.secureAddress(url);
     if (secure) return Response.redirect(secure, 308);
     const siteName = hosts.siteNameOf(url.hostname);
     if (!siteName) return showNotice({ hosts }, noSuchWebapp(hosts.consoleOrigin));
+    const visit: Visit = { request, url, siteName, hosts, env, execution, requestId: undefined };
+    let startedAt: number | undefined;
+    let response: Response;
     try {
-      const answer = route({ request, url, siteName, hosts, env, execution });
-      return answer instanceof Response ? answer : await answer;
+      const answer = route(visit);
+      if (answer instanceof Response) response = answer;
+      else {
+        startedAt = Date.now();
+        response = await answer;
+      }
     } catch (error) {
-      const time = new Date().toISOString();
-      console.error(
-        JSON.stringify({ level: "error", time, message: "Serving failed", siteName, error: String(error) }),
-      );
-      return showNotice({ hosts }, UNAVAILABLE, { "retry-after": "5" });
+      response = failed(visit, error);
     }
+    traffic.count(response, env, execution, startedAt);
+    return labelled(visit, response);
   },
 } satisfies ExportedHandler<Env>;

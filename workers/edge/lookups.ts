@@ -1,5 +1,5 @@
 import type { Site, ViewerStanding } from "../../src/contracts/gateway.ts";
-import type { Visit } from "./env.ts";
+import { idOf, type Visit } from "./env.ts";
 import { MEMORY } from "./memory.ts";
 import { RecentAnswers } from "./recent-answers.ts";
 
@@ -18,22 +18,21 @@ const viewers = new RecentAnswers<ViewerStanding>({
   outlivesOutage: () => false,
 });
 
-export function lookUpSite({ siteName, env, execution }: Visit): Site | null | Promise<Site | null> {
-  return sites.get(siteName, () => env.API.findSite(siteName), execution);
+const askSite = (visit: Visit) => () => visit.env.API.findSite(visit.siteName, idOf(visit));
+
+export function lookUpSite(visit: Visit): Site | null | Promise<Site | null> {
+  return sites.get(visit.siteName, askSite(visit), visit.execution);
 }
 
-export function lookUpSiteAfresh({ siteName, env }: Visit): Promise<Site | null> {
-  return sites.refresh(siteName, () => env.API.findSite(siteName));
+export function lookUpSiteAfresh(visit: Visit): Promise<Site | null> {
+  return sites.refresh(visit.siteName, askSite(visit));
 }
 
-export function recheckSite({ siteName, env }: Visit): Promise<Site | null> {
-  return sites.recheck(siteName, () => env.API.findSite(siteName));
+export function recheckSite(visit: Visit): Promise<Site | null> {
+  return sites.recheck(visit.siteName, askSite(visit));
 }
 
-export function lookUpViewer(
-  { siteName, env, execution }: Visit,
-  site: Site,
-  cookie: string,
-): ViewerStanding | Promise<ViewerStanding> {
-  return viewers.get(site.id + cookie, () => env.API.checkViewer(site.id, siteName, cookie), execution);
+export function lookUpViewer(visit: Visit, site: Site, cookie: string): ViewerStanding | Promise<ViewerStanding> {
+  const { siteName, env, execution } = visit;
+  return viewers.get(site.id + cookie, () => env.API.checkViewer(site.id, siteName, cookie, idOf(visit)), execution);
 }

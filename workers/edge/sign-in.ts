@@ -3,7 +3,7 @@ import { sha256 } from "hono/utils/crypto";
 import { handOffPath, type Site, type ViewerStanding, WEBAPP_COOKIE } from "../../src/contracts/gateway.ts";
 import { LIFETIMES } from "../../src/contracts/limits.ts";
 import { appNotOpen, notAMember } from "../../src/contracts/notice-page.ts";
-import type { Visit } from "./env.ts";
+import { idOf, type Visit } from "./env.ts";
 import { frameSignIn } from "./frame-sign-in.ts";
 import { lookUpViewer } from "./lookups.ts";
 import { NO_COOKIES, SIGNED_OUT, showNotice } from "./notices.ts";
@@ -76,7 +76,8 @@ export async function finishSignIn(visit: Visit, site: Site): Promise<Response> 
   const nonce = readCookie(visit, NONCE_COOKIE);
   // Starting again would loop for ever in a browser that keeps no cookies.
   if (!nonce) return showNotice(visit, NO_COOKIES);
-  const result = await visit.env.API.finishSignIn(site.id, visit.url.searchParams.get("token") ?? "", nonce);
+  const token = visit.url.searchParams.get("token") ?? "";
+  const result = await visit.env.API.finishSignIn(site.id, token, nonce, idOf(visit));
   const location = visit.hosts.webappOrigin(visit.siteName) + result.next;
   return redirect(location, result.cookie && cookie(WEBAPP_COOKIE, result.cookie, LIFETIMES.session));
 }
