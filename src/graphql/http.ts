@@ -6,7 +6,7 @@ import { isUpgrade, readBody } from "../core/requests.ts";
 import type { Services } from "../core/services.ts";
 import { useEventStreams } from "./live/event-stream.ts";
 import { answerUpgrade } from "./live/upgrade.ts";
-import { useErrorCodes, useQueryLimits, useScopeGate } from "./plugins.ts";
+import { useErrorCodes, useParameterErrors, useQueryLimits, useScopeGate } from "./plugins.ts";
 import { schema } from "./schema.ts";
 
 const yoga = createYoga<Context>({
@@ -23,7 +23,7 @@ const yoga = createYoga<Context>({
   maskedErrors: false,
   // `readBody` applies the limit, and names it.
   maxRequestBodySize: false,
-  plugins: [useQueryLimits, useScopeGate, useEventStreams, useErrorCodes],
+  plugins: [useParameterErrors, useQueryLimits, useScopeGate, useEventStreams, useErrorCodes],
 });
 
 /**
