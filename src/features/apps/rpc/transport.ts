@@ -1,3 +1,4 @@
+import { type DescMessage, fromBinary } from "@bufbuild/protobuf";
 import { ConnectError, createConnectRouter, createContextValues, type Interceptor } from "@connectrpc/connect";
 import { type UniversalHandler, universalServerResponseToFetch } from "@connectrpc/connect/protocol";
 import { Activity } from "../../../contracts/rpc/veranda/v1/activity_pb.ts";
@@ -19,6 +20,7 @@ import { settings } from "./settings.ts";
 import { connectErrorOf } from "./statuses.ts";
 
 const SUBMIT_CERTIFICATE = `/${Marketplace.typeName}/${Marketplace.method.submitCertificate.name}`;
+const GRPC_FRAME_HEADER_BYTES = 5;
 
 async function authenticate(services: Services, request: Request, body: Uint8Array): Promise<Call> {
   if (isSigned(request)) {
@@ -54,6 +56,18 @@ const router = createConnectRouter({
 
 const handlers = new Map<string, UniversalHandler>(router.handlers.map((handler) => [handler.requestPath, handler]));
 
+/** The library would answer a binary message that it cannot read with 500, as if the fault were the server's. */
+function requireReadable(message: DescMessage, { headers }: Request, body: Uint8Array): void {
+  const type = headers.get("content-type") ?? "";
+  const isFramed = /^application\/grpc-web(\+proto)?$/i.test(type);
+  if (!isFramed && !/^application\/proto$/i.test(type)) return;
+  try {
+    fromBinary(message, body.subarray(isFramed ? GRPC_FRAME_HEADER_BYTES : 0));
+  } catch {
+    throw new Refusal("INVALID_INPUT", `The body is not a ${message.typeName} in protobuf's binary form.`);
+  }
+}
+
 /** Answers a unary call, by Connect or gRPC-Web. */
 export async function answerRpc(services: Services, request: Request): Promise<Response> {
   const handler = handlers.get(new URL(request.url).pathname);
@@ -69,6 +83,7 @@ export async function answerRpc(services: Services, request: Request): Promise<R
       throw new Refusal("INVALID_INPUT", "This method is a stream. Open a WebSocket to the same path.");
     bytes = await readSignedBody(request);
     contextValues.set(CALL, await authenticate(services, request, bytes));
+    requireReadable(handler.method.input, request, bytes);
   } catch (error) {
     failure = connectErrorOf(disclose(error, services.requestId), services.requestId);
   }
