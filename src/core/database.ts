@@ -80,6 +80,10 @@ export function databaseRefusal(error: unknown): Refusal | undefined {
     case "22021":
     case "22P05":
       return new Refusal("INVALID_INPUT", "Text cannot hold the NUL character (U+0000). Remove it.");
+    case "22P02":
+      // JSON can escape half of a character, which jsonb cannot hold.
+      if (!cause.detail?.includes("surrogate")) return undefined;
+      return new Refusal("INVALID_INPUT", "Text cannot hold half of a character (a lone surrogate). Remove it.");
     case "23503":
       return new Refusal("NOT_FOUND", "What this change belongs to was deleted a moment ago. Reload.");
     default:

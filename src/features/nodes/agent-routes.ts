@@ -52,6 +52,7 @@ export async function atMailbox<Result>(
   const asker = { ...readNodeKey(request), instance: request.headers.get(INSTANCE_HEADER)?.slice(0, 100) };
   const reply = await call(services.mailbox(asker.nodeId) as Mailbox, asker);
   if ("result" in reply) return reply.result;
+  if ("failed" in reply && reply.isInvalid) throw new Refusal("INVALID_INPUT", reply.failed);
   if ("failed" in reply) throw new Refusal("INTERNAL_ERROR", reply.failed, { status: 503 });
   if (reply.refused === "token") throw unknownNode();
   const message = "Another agent has this node's token, and holds the node. Give each host a node of its own.";

@@ -16,7 +16,8 @@ export interface Asker extends NodeKey {
 }
 
 /** An error loses its class on the way out of a Durable Object, so a refusal travels as a value. */
-export type Reply<Result> = { result: Result } | { refused: "token" | "superseded" } | { failed: string };
+export type Reply<Result> =
+  { result: Result } | { refused: "token" | "superseded" } | { failed: string; isInvalid: boolean };
 
 /**
  * One node's queue. A Cloudflare queue cannot address one host, and its pull token covers a whole account, so the
@@ -123,7 +124,8 @@ export class Mailbox extends DurableObject<Env> implements MailboxStub {
       else if (known !== asker.tokenHash) return { refused: "token" };
       return this.#presence.admits(asker.instance) ? { result: await act() } : { refused: "superseded" };
     } catch (error) {
-      return { failed: disclose(error, this.#services().requestId).message };
+      const { message, category } = disclose(error, this.#services().requestId);
+      return { failed: message, isInvalid: category === "VALIDATION_ERROR" };
     }
   }
 
