@@ -11,6 +11,9 @@ const SIGN_IN = 'Run "npx wrangler login", or set CLOUDFLARE_API_TOKEN.';
 
 type Method = "GET" | "POST" | "PATCH";
 
+/** A token, or the older pair of a key and an address. */
+type Login = Partial<Record<"token" | "key" | "email", string>>;
+
 interface Envelope<Result> {
   success?: boolean;
   result: Result;
@@ -20,20 +23,22 @@ interface Envelope<Result> {
 /** Cloudflare's API, at the address and with the credentials that wrangler uses. */
 export class CloudflareApi {
   readonly #base: string;
-  readonly #credentials: Record<string, string>;
+  readonly #login: Login;
 
-  constructor(env: NodeJS.ProcessEnv, credentials: Record<string, string>) {
+  constructor(env: NodeJS.ProcessEnv, login: Login) {
     this.#base = env.CLOUDFLARE_API_BASE_URL || "https://api.cloudflare.com/client/v4";
-    this.#credentials = credentials;
+    this.#login = login;
   }
 
   static async open(env: NodeJS.ProcessEnv): Promise<CloudflareApi> {
-    const given = { token: env.CLOUDFLARE_API_TOKEN, key: "", email: "" };
-    const { token, key, email } = given.token ? given : await loginOf(env);
-    const headers: Record<string, string> = token
-      ? { authorization: `Bearer ${token.trim()}` }
-      : { "x-auth-key": key, "x-auth-email": email };
-    return new CloudflareApi(env, headers);
+    const token = env.CLOUDFLARE_API_TOKEN?.trim();
+    return new CloudflareApi(env, token ? { token } : await loginOf(env));
+  }
+
+  /** Makes wrangler act as the same user, in whichever folder it runs. */
+  get wranglerEnv(): NodeJS.ProcessEnv {
+    const { token, key, email } = this.#login;
+    return { CLOUDFLARE_API_TOKEN: token, CLOUDFLARE_API_KEY: key, CLOUDFLARE_EMAIL: email };
   }
 
   /** Undefined if there is no such thing. */
@@ -50,7 +55,9 @@ export class CloudflareApi {
   async #send<Result>(method: Method, path: string, input?: object) {
     const url = new URL(this.#base + path);
     const type = method === "PATCH" ? "application/merge-patch+json" : "application/json";
-    const headers = { ...this.#credentials, ...(input && { "content-type": type }) };
+    const { token, key, email } = this.#login;
+    const credentials = token ? { authorization: `Bearer ${token}` } : { "x-auth-key": key, "x-auth-email": email };
+    const headers = { ...credentials, ...(input && { "content-type": type }) };
     // A repeated POST would fail on what the first one made.
     const attempts = method === "POST" ? 1 : ATTEMPTS;
     for (let attempt = 1; ; attempt++) {
@@ -74,11 +81,11 @@ export class CloudflareApi {
   }
 }
 
-async function loginOf(env: NodeJS.ProcessEnv) {
+async function loginOf(env: NodeJS.ProcessEnv): Promise<Login> {
   const failure = `You are not signed in to Cloudflare. ${SIGN_IN}`;
   const printed = await runWrangler(["auth", "token", "--json"], { env, failure });
   // A notice, as of a proxy, may come first. A parser's error would quote the token.
-  const field = (name: string) => new RegExp(`"${name}": "([^"]+)"`).exec(printed)?.[1] ?? "";
+  const field = (name: string) => new RegExp(`"${name}": "([^"]+)"`).exec(printed)?.[1];
   return { token: field("token"), key: field("key"), email: field("email") };
 }
 
@@ -86,6 +93,6 @@ function resultOf<Result>(call: string, status: number, reply: Envelope<Result> 
   if (status < 300 && reply?.success) return reply.result;
   const reason = reply?.errors?.map(({ code, message }) => `${message} (${code})`).join("; ") || `status ${status}`;
   const isRefused = status === 401 || status === 403;
-  const fix = isRefused ? `${SIGN_IN} docs/deploying.md lists the plan and permissions needed.` : "Try again.";
+  const fix = status < 429 ? "Check your sign-in, and the plan and permissions in docs/deploying.md." : "Try later.";
   throw new CliError(`Cloudflare refused ${call}: ${reason}. ${fix}`, { kind: isRefused ? "refused" : "failed" });
 }

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { promisify, stripVTControlCharacters } from "node:util";
 import { CliError, errorMessage } from "../errors.ts";
 
-/** It calls Cloudflare's API and nothing else, and keeps no log file. */
+/** No reports to Cloudflare, and no log file. */
 const QUIET = {
   WRANGLER_SEND_METRICS: "false",
   WRANGLER_SEND_ERROR_REPORTS: "false",
