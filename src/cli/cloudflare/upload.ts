@@ -34,6 +34,7 @@ async function stage({ bundle, config, folder }: Upload): Promise<object> {
     rules: [...Map.groupBy(others, ({ type }) => type)].map(([type, same]) => ({
       type,
       globs: same.map(({ name }) => name),
+      fallthrough: false,
     })),
     assets: config.assets && { ...config.assets, directory: assets?.directory },
   };

@@ -27,7 +27,7 @@ export function databaseName(databaseUrl: string): string {
  */
 export function parseDatabaseUrl(pasted: string, source: string): string {
   const refuse = (problem: string) => usageError(`${source} ${problem}`);
-  const [, , text = ""] = /^(?:[^'"]*?[\s=])??(['"]?)(postgres(?:ql)?:\/\/\S+?)\1;?$/.exec(pasted.trim()) ?? [];
+  const [, , text = ""] = /^(?:[^'":]*?[\s=])??(['"]?)(postgres(?:ql)?:\/\/\S+?)\1;?$/.exec(pasted.trim()) ?? [];
   const url = URL.parse(text);
   if (!url?.hostname || url.hash || /%(?![\da-f]{2})/i.test(text) || !isDecodable(url)) {
     throw refuse(`is not one URL like ${EXAMPLE}. In a password, write # / ? and % as %23 %2F %3F and %25.`);
