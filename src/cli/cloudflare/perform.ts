@@ -1,8 +1,13 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { applyMigrations } from "../database/migrate.ts";
 import { CliError, errorMessage } from "../errors.ts";
-import { deploymentRecordPath, writeDeploymentRecord } from "../installation/deployment-record.ts";
+import {
+  deploymentRecordPath,
+  readDeploymentRecord,
+  writeDeploymentRecord,
+} from "../installation/deployment-record.ts";
 import { inviteFirstAdmin } from "../installation/first-admin.ts";
 import type { Bundles } from "../local/bundles.ts";
 import type { CloudflareApi } from "./api.ts";
@@ -31,6 +36,9 @@ export async function performSteps(run: Run, wishes: Wishes, steps: Step[], mean
   async function perform(step: Step): Promise<unknown> {
     switch (step.kind) {
       case "record": {
+        // As by `veranda keys rotate`, while the plan waited for a yes. Writing now would lose those keys.
+        const latest = await readDeploymentRecord(wishes.path);
+        if (latest && !isDeepStrictEqual(latest, wishes.previous)) throw new CliError("The record changed meanwhile.");
         await writeDeploymentRecord(wishes.path, { ...record, cloudflare: { ...record.cloudflare, accountId } });
         const former = movedFrom && deploymentRecordPath(run.shell.env, movedFrom);
         return former && former !== wishes.path && rm(former, { force: true });

@@ -51,6 +51,8 @@ export async function uploadWorker(upload: Upload, run: Pick<WranglerRun, "env" 
   const { config, secrets, folder } = upload;
   await writeFile(join(folder, "wrangler.json"), JSON.stringify(await stage(upload)));
   const args = ["deploy", "--config", "wrangler.json", "--message", `Veranda ${packageJson.version}`];
+  // Otherwise wrangler keeps whichever queue is bound already, even the wrong one.
+  args.push("--no-experimental-provision");
   const secretsFile = join(folder, "secrets.json");
   try {
     if (Object.keys(secrets).length > 0) {

@@ -1,3 +1,5 @@
+import { IS_CHECKOUT, startCommand } from "../project.ts";
+
 /** A check is "skipped" when something else keeps it from being made. */
 export type Finding = { check: string; message: string } & (
   | { status: "ok" }
@@ -20,8 +22,13 @@ export function problemsOr(fine: Finding, problems: (Finding | false | undefined
   return found.length > 0 ? found : [fine];
 }
 
-export const REDEPLOY = 'Run "npm run deploy".';
+export function deployCommand(flag?: string): string {
+  if (!flag) return IS_CHECKOUT ? "npm run deploy" : "veranda cloudflare deploy";
+  return `${deployCommand()}${IS_CHECKOUT ? " --" : ""} ${flag}`;
+}
+
+export const REDEPLOY = `Run "${deployCommand()}".`;
 
 /** What makes an installation's Workers match this release and its settings. */
 export const refresh = (kind: "local" | "deployed"): string =>
-  kind === "local" ? 'Stop the stack, and run "npm start".' : REDEPLOY;
+  kind === "local" ? `Stop the stack, and run "${startCommand()}".` : REDEPLOY;

@@ -12,7 +12,17 @@ import { errorMessage } from "../errors.ts";
 import type { Installation } from "../installation/installation.ts";
 import { operatorRequest } from "../installation/operator.ts";
 import { plural, someOf } from "../terminal.ts";
-import { type Finding, failed, ok, problemsOr, REDEPLOY, refresh, skipped, warning } from "./findings.ts";
+import {
+  deployCommand,
+  type Finding,
+  failed,
+  ok,
+  problemsOr,
+  REDEPLOY,
+  refresh,
+  skipped,
+  warning,
+} from "./findings.ts";
 
 const TIMEOUT_MS = 20_000;
 const SLOW_SECONDS = 60;
@@ -55,9 +65,9 @@ export function judgeSilence({ kind, home, consoleUrl }: Subject, { status, mess
 }
 
 const FIXES: Record<string, string> = {
-  postgres: `Check Neon's status. For a new password, run "npm run deploy -- --database-url".`,
+  postgres: `Check Neon's status. For a new password, run "${deployCommand("--database-url")}".`,
   schema: 'Run "veranda migrate", from the release that is deployed.',
-  appsDatabase: `Check the apps' database. For a new URL, run "npm run deploy -- --apps-database".`,
+  appsDatabase: `Check the apps' database. For a new URL, run "${deployCommand("--apps-database")}".`,
 };
 
 function judgeDependency({ kind }: Subject, { name, status, critical, message }: HealthCheck): Finding {
