@@ -4,6 +4,7 @@ import { accountCommands } from "./commands/account.ts";
 import { appCommands } from "./commands/apps.ts";
 import { backupCommands } from "./commands/backups.ts";
 import { definer } from "./commands/define.ts";
+import { deploymentCommands } from "./commands/deployment.ts";
 import { fileCommands } from "./commands/files.ts";
 import { keyCommands } from "./commands/keys.ts";
 import { nodeCommands } from "./commands/nodes.ts";
@@ -41,7 +42,7 @@ const GROUPS = {
   "Webapps:": [publishingCommands, webappCommands],
   "Data:": [fileCommands, pipelineCommands],
   "Account:": [accountCommands],
-  "Installation:": [appCommands, nodeCommands, userCommands, backupCommands, keyCommands],
+  "Installation:": [deploymentCommands, appCommands, nodeCommands, userCommands, backupCommands, keyCommands],
 };
 
 export function createProgram(shell: Shell): Command {
