@@ -39,6 +39,37 @@ test("a batch is one round trip and one transaction, and its error keeps Postgre
   expect(await sql`select * from notes`).toEqual([]);
 });
 
+test("nothing that follows a batch's failure runs, and a failure of its commit is reported", async () => {
+  await sql`create sequence reached`;
+  const failing = sql.transaction([sql`select 1 / 0`, sql`select nextval('reached')`]);
+  await expect(failing).rejects.toMatchObject({ code: "22012" });
+  expect(await sql`select is_called from reached`).toEqual([{ is_called: false }]);
+
+  await sql`create table late (id int unique deferrable initially deferred)`;
+  const twice = () => sql`insert into late values (1), (1)`;
+  await expect(sql.transaction([twice()])).rejects.toMatchObject({ code: "23505" });
+  await expect(twice()).rejects.toMatchObject({ code: "23505" });
+});
+
+test("each statement of a batch has its own result, even one without rows or text", async () => {
+  const texts = ["insert into notes values (3), (4)", "", "set local jit = off", "delete from notes returning id"];
+  const results = await sql.transaction(
+    texts.map((text) => sql.query(text)),
+    { fullResults: true },
+  );
+  expect(results).toMatchObject([
+    { command: "INSERT", rowCount: 2, rows: [] },
+    { command: null, rowCount: null, rows: [] },
+    { command: "SET", rowCount: null, rows: [] },
+    { command: "DELETE", rowCount: 2, rows: [{ id: 3 }, { id: 4 }] },
+  ]);
+});
+
+test("a COPY that waits for input is refused, and holds nothing up", async () => {
+  await expect(sql`copy notes from stdin`).rejects.toThrow("Use INSERT");
+  expect(await sql`select 1 as one`).toEqual([{ one: 1 }]);
+});
+
 test("a batch takes its isolation from the headers", async () => {
   const names = ["transaction_isolation", "transaction_read_only", "transaction_deferrable"];
   const results = await sql.transaction(
@@ -69,6 +100,7 @@ test("refuses a caller without the password, and a malformed request", async () 
   expect(await post(query, {})).toBe(401);
   expect(await post(query, { "neon-connection-string": stack.databaseUrl.replace("@", "x@") })).toBe(401);
   expect(await post("{", known)).toBe(400);
+  expect(await post('{"query":"select $1::int","params":[1]}', known)).toBe(400);
   expect(await post('{"queries":[]}', { ...known, "neon-batch-isolation-level": "Loose" })).toBe(400);
   expect(await post(query, known)).toBe(200);
 });

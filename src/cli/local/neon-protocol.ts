@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from "node:http";
 import * as v from "valibot";
 
-const StatementSchema = v.object({ query: v.string(), params: v.optional(v.array(v.unknown()), []) });
+const StatementSchema = v.object({ query: v.string(), params: v.optional(v.array(v.nullable(v.string())), []) });
 const BodySchema = v.union([StatementSchema, v.object({ queries: v.array(StatementSchema) })]);
 
 const ISOLATION_LEVELS = new Map([
@@ -25,7 +25,10 @@ export interface SqlRequest {
 export function parseRequest(headers: IncomingHttpHeaders, text: string): SqlRequest {
   if (headers["neon-raw-text-output"] !== "true") throw new BadRequest("Send Neon-Raw-Text-Output: true.");
   const parsed = v.safeParse(v.pipe(v.string(), v.parseJson(), BodySchema), text);
-  if (!parsed.success) throw new BadRequest("The body must be {query, params} or {queries: [{query, params}]}.");
+  if (!parsed.success)
+    throw new BadRequest(
+      "The body must be {query, params} or {queries: [{query, params}]}, with strings or null as params.",
+    );
   const arrayMode = headers["neon-array-mode"] === "true";
   const body = parsed.output;
   return "queries" in body

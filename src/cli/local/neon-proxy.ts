@@ -5,11 +5,11 @@ import type { AddressInfo } from "node:net";
 import pg from "pg";
 import { errorMessage } from "../errors.ts";
 import { BadRequest, describeError, parseRequest, type Statement } from "./neon-protocol.ts";
+import { runPipelined, type TextResult } from "./pipelining.ts";
 import { LOOPBACK } from "./ports.ts";
 
 /** Neon's limit on a request, and on a reply. */
 const MAX_BYTES = 64 * 1024 * 1024;
-const RAW_TEXT = { getTypeParser: () => (text: string) => text };
 
 /** In Neon's words, by which the Workers know that nothing has run. */
 class NotConnected extends Error {}
@@ -94,21 +94,21 @@ function readBody(request: IncomingMessage): Promise<string | undefined> {
   });
 }
 
+const rowsAsObjects = ({ fields, rows }: TextResult) =>
+  rows.map((row) => Object.fromEntries(fields.map(({ name }, place) => [name, row[place]])));
+
 async function execute(pool: pg.Pool, statements: Statement[], begin: string | undefined, arrayMode: boolean) {
   const client = await pool.connect().catch((error) => {
     throw new NotConnected(`Couldn't connect to compute node: ${errorMessage(error)}`);
   });
   try {
-    if (begin) await client.query(begin);
-    const results = [];
-    for (const { query, params } of statements) {
-      // The extended protocol takes one statement at a time, as Neon does.
-      const mode = { queryMode: "extended", rowMode: arrayMode ? "array" : undefined };
-      const { fields, rows, command, rowCount } = await client.query({ text: query, types: RAW_TEXT, ...mode }, params);
-      results.push({ fields, rows, command, rowCount, rowAsArray: arrayMode });
-    }
-    if (begin) await client.query("commit");
-    return results;
+    const all = begin ? [{ query: begin, params: [] }, ...statements, { query: "commit", params: [] }] : statements;
+    const results = await runPipelined(client, all);
+    return (begin ? results.slice(1, -1) : results).map((result) => ({
+      ...result,
+      rows: arrayMode ? result.rows : rowsAsObjects(result),
+      rowAsArray: arrayMode,
+    }));
   } catch (error) {
     await client.query("rollback").catch(() => {});
     throw error;
