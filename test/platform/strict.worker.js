@@ -56,8 +56,9 @@ export default {
       const later = (name) => (options) => settled.push(() => message[name](options));
       return { id, timestamp, body, attempts, ack: later("ack"), retry: later("retry") };
     });
+    const retryAll = (options) => settled.push(() => batch.retryAll(options));
     return asInvocation(async () => {
-      await strike("consumer", () => worker.queue({ queue: batch.queue, messages }, env, execution));
+      await strike("consumer", () => worker.queue({ queue: batch.queue, messages, retryAll }, env, execution));
       for (const settle of settled) settle();
     });
   },
