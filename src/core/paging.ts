@@ -12,6 +12,8 @@ export interface PageRequest {
   perPage: number;
   /** Counting reads every matching row, so it is done only when the reply shows a total. */
   counted: boolean;
+  /** One more row is read, which tells whether a page follows without counting. */
+  peeks?: boolean;
 }
 
 export interface Page<Item> {
@@ -19,6 +21,7 @@ export interface Page<Item> {
   pageNumber: number;
   totalItems: number;
   totalPages: number;
+  hasNextPage: boolean;
 }
 
 type Listable = PgTable & { id: PgColumn };
@@ -41,14 +44,18 @@ export function pageRequest(
   if (perPage < 1 || perPage > LIMITS.pageRows) {
     throw new Refusal("INVALID_INPUT", `A page holds 1 to ${LIMITS.pageRows} rows. Set perPage within that.`);
   }
-  const counted = info.fieldNodes
-    .flatMap((node) => node.selectionSet?.selections ?? [])
-    .some((selection) => selection.kind !== Kind.FIELD || selection.name.value.startsWith("total"));
-  return { page, perPage, counted };
+  const selections = info.fieldNodes.flatMap((node) => node.selectionSet?.selections ?? []);
+  const shows = (prefix: string) =>
+    selections.some((one) => one.kind !== Kind.FIELD || one.name.value.startsWith(prefix));
+  return { page, perPage, counted: shows("total"), peeks: shows("hasNextPage") };
 }
 
+const rowsToRead = ({ perPage, peeks }: PageRequest): number => (peeks ? perPage + 1 : perPage);
+
 export function toPage<Item>(items: Item[], totalItems: number, { page, perPage }: PageRequest): Page<Item> {
-  return { items, pageNumber: page, totalItems, totalPages: Math.max(1, Math.ceil(totalItems / perPage)) };
+  const totalPages = Math.max(1, Math.ceil(totalItems / perPage));
+  const hasNextPage = items.length > perPage || page < totalPages;
+  return { items: items.slice(0, perPage), pageNumber: page, totalItems, totalPages, hasNextPage };
 }
 
 export function pageOfList<Item>(all: readonly Item[], request: PageRequest): Page<Item> {
@@ -68,7 +75,7 @@ export async function pageOf<Table extends Listable>(
     .from(from)
     .where(where)
     .orderBy(...orderBy, table.id)
-    .limit(request.perPage)
+    .limit(rowsToRead(request))
     .offset((request.page - 1) * request.perPage);
   const [items, totals] = request.counted
     ? await db.batch([rows, db.select({ total: count() }).from(from).where(where)])
@@ -81,6 +88,8 @@ interface ChildListing<Table extends Listable> extends Listing<Table> {
   name: string;
   /** The property that holds the parent's id. */
   parent: keyof Table["$inferSelect"] & string;
+  /** The parents' own count of these rows, for a list that grows without end. */
+  tally?: { id: PgColumn; total: PgColumn };
 }
 
 /** A page of one parent's rows. The same page for any number of parents takes one round trip. */
@@ -90,7 +99,7 @@ export async function childPageOf<Table extends Listable>(
   parentId: string,
   request: PageRequest,
 ): Promise<Page<Table["$inferSelect"]>> {
-  const name = [listing.name, request.page, request.perPage, request.counted].join(":");
+  const name = [listing.name, request.page, request.perPage, request.counted, request.peeks].join(":");
   const page = await batched(ctx, name, parentId, (parentIds) => childPages(ctx, listing, parentIds, request));
   return page ?? toPage([], 0, request);
 }
@@ -107,7 +116,7 @@ export async function allChildrenOf<Table extends Listable>(
 
 async function childPages<Table extends Listable>(
   { db, budget }: Context,
-  { table, parent, where, orderBy }: ChildListing<Table>,
+  { table, parent, where, orderBy, tally }: ChildListing<Table>,
   parentIds: string[],
   request: PageRequest,
 ): Promise<Map<string, Page<Table["$inferSelect"]>>> {
@@ -117,18 +126,23 @@ async function childPages<Table extends Listable>(
   // The last LIMIT keeps a reply that will be refused from filling the isolate first.
   const idsOnPages = sql`select child.id from unnest(${sql.param(parentIds)}::uuid[]) as parent(id), lateral (
     select ${table.id} from ${table} where ${and(sql`${parentColumn} = parent.id`, where)}
-    order by ${sql.join(order, sql`, `)} limit ${request.perPage} offset ${(request.page - 1) * request.perPage}
+    order by ${sql.join(order, sql`, `)} limit ${rowsToRead(request)} offset ${(request.page - 1) * request.perPage}
   ) as child limit ${LIMITS.replyNodes + 1}`;
   const rows = db
     .select()
     .from(from)
     .where(sql`${table.id} = any(array(${idsOnPages}))`)
     .orderBy(...order);
-  const counts = db
-    .select({ parentId: parentColumn, total: count() })
-    .from(from)
-    .where(and(isAnyOf(parentColumn, parentIds), where))
-    .groupBy(parentColumn);
+  const counts = tally
+    ? db
+        .select({ parentId: tally.id, total: sql<number>`${tally.total}` })
+        .from(tally.id.table)
+        .where(isAnyOf(tally.id, parentIds))
+    : db
+        .select({ parentId: parentColumn, total: count() })
+        .from(from)
+        .where(and(isAnyOf(parentColumn, parentIds), where))
+        .groupBy(parentColumn);
   const [items, totals = []] = request.counted ? await db.batch([rows, counts]) : [await rows];
   if (items.length > LIMITS.replyNodes) budget.spendNodes(items.length);
 

@@ -59,6 +59,17 @@ test("it is paged, and filtered by type and by actor", async () => {
   expect(await page(`actorId: "${outsider.id}"`)).toMatchObject({ totalItems: 0 });
   expect(await page("types: []")).toMatchObject({ totalItems: 9 });
   await expect(page("page: 0")).rejects.toThrow("Pages count from 1");
+  for (const [args, keys, hasNextPage] of [
+    ["perPage: 5", 5, true],
+    ["perPage: 6", 6, false],
+    ["perPage: 3, page: 2", 3, false],
+    ["perPage: 3, page: 3", 0, false],
+  ]) {
+    for (const totals of ["", "totalItems"]) {
+      const log = await logOf(workspace, `${created}, ${args}`, `items { type } hasNextPage ${totals}`);
+      expect([log.items.length, log.hasNextPage], args).toEqual([keys, hasNextPage]);
+    }
+  }
   const count = (type) => `${type}: auditLog(types: [${type}]) { totalItems }`;
   expect(await read(workspace.admin, workspace, ["FILE_CREATED", "FILE_DELETED"].map(count).join())).toEqual({
     FILE_CREATED: { totalItems: 6 },

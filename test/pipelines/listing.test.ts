@@ -59,6 +59,16 @@ describe("pipelines", async () => {
   });
 });
 
+test("the total of runs follows those that are made at once, and those that go with their version", async () => {
+  const workspace = await createWorkspace();
+  const [busy, quiet] = [await addPipeline(workspace), await addPipeline(workspace)];
+  const totalOf = async ({ id }) => (await readPipeline(workspace.editor, id, "runs { totalItems }")).runs.totalItems;
+  await Promise.all([busy, busy, busy, quiet].map(({ id }) => run(workspace.editor, id)));
+  expect([await totalOf(busy), await totalOf(quiet)]).toEqual([3, 1]);
+  await sql("delete from pipeline_versions where pipeline_id = $1", [busy.id]);
+  expect([await totalOf(busy), await totalOf(quiet)]).toEqual([0, 1]);
+});
+
 /** Each pipeline has two versions and two runs, and its last run is queued. */
 async function workspaceWith(count) {
   const workspace = await createWorkspace();

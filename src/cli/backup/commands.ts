@@ -94,7 +94,9 @@ export function restore(run: RestoreRun, given: string) {
         `${plural(unreadable, "secret")} of apps' settings or Superset cannot be read, and must be entered again.`,
       );
     out.say(`Restored ${described}.`);
-    out.say(deployed ? `Sign in at ${deployed.consoleUrl}, as before.` : `Run "${startCommand()}", and sign in as before.`);
+    out.say(
+      deployed ? `Sign in at ${deployed.consoleUrl}, as before.` : `Run "${startCommand()}", and sign in as before.`,
+    );
     return { ...facts, unreadableSecrets: unreadable };
   });
 }

@@ -51,7 +51,7 @@ export async function listObjects(
 ): Promise<ObjectPage> {
   const folder = !prefix || prefix === "/" ? "" : requirePath(prefix);
   const hidesDotFiles = ignoreHiddenFiles ?? true;
-  const { items, pageNumber, totalPages } = await childPageOf(
+  const { items, pageNumber, hasNextPage } = await childPageOf(
     ctx,
     {
       name: JSON.stringify(["objects", folder, query, hidesDotFiles]),
@@ -65,7 +65,7 @@ export async function listObjects(
       orderBy: [bucketObjects.type, sql`lower(${bucketObjects.name})`],
     },
     workspaceId,
-    { ...request, counted: true },
+    { ...request, counted: false, peeks: true },
   );
-  return { items, pageNumber, hasNextPage: pageNumber < totalPages, hasPreviousPage: pageNumber > 1 };
+  return { items, pageNumber, hasNextPage, hasPreviousPage: pageNumber > 1 };
 }

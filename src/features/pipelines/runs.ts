@@ -154,9 +154,10 @@ export function listRuns(
 ): Promise<Page<PipelineRun>> {
   const direction = order === "EXECUTION_DATE_ASC" ? "asc" : "desc";
   const orderBy = [{ asc, desc }[direction](pipelineRuns.createdAt)];
+  const tally = { id: pipelines.id, total: pipelines.runCount };
   return childPageOf(
     ctx,
-    { name: `pipelineRuns:${direction}`, table: pipelineRuns, parent: "pipelineId", orderBy },
+    { name: `pipelineRuns:${direction}`, table: pipelineRuns, parent: "pipelineId", orderBy, tally },
     pipelineId,
     request,
   );

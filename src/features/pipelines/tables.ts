@@ -22,6 +22,8 @@ export const pipelines = pgTable(
     schedule: text(),
     /** The schedule's next slot. Firing moves it in the same transaction, so a slot fires once. */
     nextRunAt: instant(),
+    /** Triggers keep it, since runs also go by a cascade. */
+    runCount: integer().notNull().default(0),
     createdAt: createdAt(),
     updatedAt: createdAt(),
   },

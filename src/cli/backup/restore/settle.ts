@@ -11,7 +11,7 @@ const LEFT_BEHIND = `
   -- Their parts are in the other bucket. A client that comes back starts again.
   with open as (delete from multipart_uploads where not is_saved returning key)
     insert into discarded_objects (key) select key from open on conflict do nothing;
-  select recount_storage();
+  select recount_storage(), recount_runs();
   delete from unfinished_restores`;
 
 /** The last changes of a restore's transaction. */

@@ -6,7 +6,7 @@ import { EVENT_COLUMNS } from "../workspace/audit.tsx";
 
 const ACCOUNT_LOG = /* GraphQL */ `query AccountLog($page: Int!) {
   accountLog(page: $page, perPage: 10) {
-    totalPages items { cursor type at data changedFields tokenId webappId runId actor { id displayName email } }
+    hasNextPage items { cursor type at data changedFields tokenId webappId runId actor { id displayName email } }
   }
 }`;
 

@@ -24,13 +24,14 @@ const WEBAPPS = /* GraphQL */ `query Webapps($workspace: String, $page: Int!) {
 
 export type Listed = Result<typeof WEBAPPS>["webapps"]["items"][number];
 
-async function loadWebapps(workspace?: string): Promise<Listed[]> {
+async function loadWebapps(workspace: string | undefined, onPart: (soFar: Listed[]) => void): Promise<Listed[]> {
   // By id, because a webapp created meanwhile pushes another onto a second page.
   const found = new Map<string, Listed>();
   for (let page = 1; ; page++) {
     const { webapps } = await request(WEBAPPS, { workspace, page });
     for (const webapp of webapps.items) found.set(webapp.id, webapp);
     if (page >= webapps.totalPages) return [...found.values()];
+    if (page === 1) onPart([...found.values()]);
   }
 }
 
@@ -102,7 +103,8 @@ function Groups({ webapps, search, onChanged }: { webapps: Listed[]; search: str
 export function WebappsPage({ workspace }: { workspace?: string }) {
   const { route } = useLocation();
   const home = useNearestWorkspace();
-  const load = useLoad(() => loadWebapps(workspace));
+  const [firstPart, setFirstPart] = useState<Listed[]>();
+  const load = useLoad(() => loadWebapps(workspace, setFirstPart));
   const [search, setSearch] = useState("");
   const createPath = home?.canEdit ? pathTo("/workspaces/:workspace/new-webapp", { workspace: home.slug }) : undefined;
   const drop = useDrop({
@@ -129,7 +131,7 @@ export function WebappsPage({ workspace }: { workspace?: string }) {
   return (
     <div class="drop-page" {...(createPath && drop)}>
       <Page title={workspace ? "Web Apps" : "Home"} lead={lead} actions={actions}>
-        <Loaded load={load}>
+        <Loaded load={{ ...load, data: load.data ?? firstPart }}>
           {(webapps) =>
             webapps.length === 0 ? (
               <NoWebapps createPath={createPath} />

@@ -16,7 +16,7 @@ const AUDIT_LOG = /* GraphQL */ `query AuditLog($slug: String!, $page: Int!, $ty
   workspace(slug: $slug) {
     members(perPage: 1000) { items { user { id displayName email } } }
     auditLog(page: $page, perPage: 50, types: $types, actorId: $actorId) {
-      totalPages items { cursor type at data changedFields tokenId webappId runId actor { id displayName email } }
+      hasNextPage items { cursor type at data changedFields tokenId webappId runId actor { id displayName email } }
     }
   }
 }`;
