@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { describeDevice } from "./format.ts";
+import { parseSize } from "../contracts/sizes.ts";
+import { describeDevice, formatExactBytes, formatMilliseconds } from "./format.ts";
 
 test.each([
   ["Mozilla/5.0 (Windows NT 10.0) AppleWebKit/537.36 Chrome/140.0 Safari/537.36 Edg/140.0", "Edge on Windows"],
@@ -11,3 +12,17 @@ test.each([
 ])("%s is shown as %s", (userAgent, expected) => {
   expect(describeDevice(userAgent)).toBe(expected);
 });
+
+test.each(["0 B", "999 B", "1234567 B", "500 MB", "10 GB", "1.5 GiB", "2.5 GB", "10 GiB", "5 TB", "1 KiB", "1 kB"])(
+  "a quota of %s is shown as it was typed",
+  (text) => expect(formatExactBytes(parseSize(text))).toBe(text),
+);
+
+test.each([
+  [0, "0 ms"],
+  [0.44, "0.4 ms"],
+  [120.4, "120 ms"],
+  [2500, "2.5 s"],
+  [180_000, "3 min"],
+  [5_400_000, "1.5 h"],
+])("%d milliseconds are shown as %s", (ms, text) => expect(formatMilliseconds(ms)).toBe(text));

@@ -18,9 +18,27 @@ export function formatRelative(instant: string, now = Date.now()): string {
   return unit ? new Intl.RelativeTimeFormat("en").format(Math.trunc(seconds / SPANS[unit]), unit) : "just now";
 }
 
+export const formatNumber = (count: number): string => count.toLocaleString("en");
+
+/** "0.4 ms", "120 ms", "2.5 s", "3 min", "1.5 h". */
+export function formatMilliseconds(ms: number): string {
+  const units = Object.entries({ h: 3_600_000, min: 60_000, s: 1000 });
+  const [unit, size] = units.find(([, size]) => ms >= size) ?? ["ms", 1];
+  return `${Number((ms / size).toFixed(ms / size < 10 ? 1 : 0))} ${unit}`;
+}
+
+const SIZES = { TiB: 2 ** 40, TB: 1e12, GiB: 2 ** 30, GB: 1e9, MiB: 2 ** 20, MB: 1e6, KiB: 2 ** 10, kB: 1e3 };
+
+/** A size that someone chose, as they may have typed it: "10 GB", "1.5 GiB". `parseSize` gives the same bytes back. */
+export function formatExactBytes(bytes: number): string {
+  const fits = ([, size]: [string, number]) => bytes >= size && Number((bytes / size).toFixed(2)) * size === bytes;
+  const [unit, size] = Object.entries(SIZES).find(fits) ?? ["B", 1];
+  return `${bytes / size} ${unit}`;
+}
+
 /** "1 file", "5,000 files". */
 export function formatCount(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+  return `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 // Most specific first: Edge also says Chrome, Chrome says Safari, and Android says Linux.

@@ -30,4 +30,5 @@ export const DATA_ROUTES: Routes = {
   "/admin/users": async () => (await import("./pages/admin/users.tsx")).UsersPage,
   "/admin/workspaces": async () => (await import("./pages/admin/workspaces.tsx")).WorkspacesPage,
   "/admin/dead-letters": async () => (await import("./pages/admin/dead-letters.tsx")).DeadLettersPage,
+  "/admin/monitoring": async () => (await import("./pages/admin/monitoring/page.tsx")).MonitoringPage,
 };

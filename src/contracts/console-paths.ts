@@ -38,6 +38,7 @@ export const CONSOLE_PATHS = [
   "/admin/users",
   "/admin/workspaces",
   "/admin/dead-letters",
+  "/admin/monitoring",
 ] as const;
 
 export type ConsolePath = (typeof CONSOLE_PATHS)[number];

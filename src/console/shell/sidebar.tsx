@@ -1,4 +1,5 @@
 import {
+  Activity,
   AppWindow,
   Boxes,
   Building2,
@@ -44,6 +45,7 @@ const ADMIN_ENTRIES: Entry[] = [
   ["users", "Users", UserCog],
   ["workspaces", "Workspaces", Building2],
   ["dead-letters", "Dead letters", MailWarning],
+  ["monitoring", "Monitoring", Activity],
 ];
 
 function Links({ base, entries }: { base: string; entries: Entry[] }) {

@@ -1,4 +1,4 @@
-import { Building2, Plus, Settings } from "lucide-preact";
+import { Building2, HardDrive, Plus, Settings } from "lucide-preact";
 import { useLocation } from "preact-iso/router";
 import { pathTo } from "../../../contracts/console-paths.ts";
 import { useLoad } from "../../api/hooks.ts";
@@ -13,10 +13,13 @@ import { Page } from "../../components/layout.tsx";
 import { Listing, Subject, usePaging } from "../../components/listing.tsx";
 import { Empty, Loaded } from "../../components/states.tsx";
 import { RelativeTime } from "../../components/time.tsx";
+import { StorageMeter } from "../storage/meter.tsx";
+import { QuotaDialog } from "../storage/quota-dialog.tsx";
 
 const WORKSPACES = /* GraphQL */ `query AllWorkspaces($query: String!, $page: Int!) {
   workspaces(query: $query, page: $page, perPage: 25) {
-    totalPages items { slug name description createdAt members(perPage: 1) { totalItems } }
+    totalPages
+    items { slug name description createdAt members(perPage: 1) { totalItems } storage { usedBytes quotaBytes hasOwnQuota } }
   }
 }`;
 const CREATE = /* GraphQL */ `mutation CreateWorkspace($input: CreateWorkspaceInput!) {
@@ -94,18 +97,30 @@ export function WorkspacesPage() {
               },
               { title: "Slug", cell: ({ slug }) => <code>{slug}</code> },
               { title: "Members", kind: "number", cell: ({ members }) => members.totalItems },
+              { title: "Storage", cell: ({ storage }) => <StorageMeter usage={storage} /> },
               { title: "Created", cell: ({ createdAt }) => <RelativeTime at={createdAt} /> },
               {
                 title: "Actions",
                 kind: "actions",
-                cell: ({ slug, name }) => (
-                  <LinkButton
-                    kind="quiet"
-                    isSmall
-                    icon={Settings}
-                    label={`Settings of ${name}`}
-                    href={pathTo("/workspaces/:workspace/settings", { workspace: slug })}
-                  />
+                cell: ({ slug, name, storage }) => (
+                  <>
+                    <DialogButton
+                      kind="quiet"
+                      isSmall
+                      icon={HardDrive}
+                      label={`Storage quota of ${name}`}
+                      dialog={(close) => (
+                        <QuotaDialog {...{ slug, name }} usage={storage} onDone={load.reload} onClose={close} />
+                      )}
+                    />
+                    <LinkButton
+                      kind="quiet"
+                      isSmall
+                      icon={Settings}
+                      label={`Settings of ${name}`}
+                      href={pathTo("/workspaces/:workspace/settings", { workspace: slug })}
+                    />
+                  </>
                 ),
               },
             ]}

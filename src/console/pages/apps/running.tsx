@@ -2,11 +2,11 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import type { SettingValues, ShellState } from "../../../contracts/app-ui.ts";
 import { Button } from "../../components/button.tsx";
 import { Loading, Notice } from "../../components/states.tsx";
+import { useTheme } from "../../components/use-theme.ts";
 import { useSession } from "../../shell/context.ts";
 import { AppFailure, type Failure } from "./failure.tsx";
 import { AppFrame, type FrameEvent } from "./frame.tsx";
 import type { AppUi } from "./use-app.ts";
-import { useTheme } from "./use-theme.ts";
 
 /** Longer than the edge remembers a refusal, which a grant or an install may just have overtaken. */
 const SILENCE_MS = 4000;

@@ -9,6 +9,8 @@ import { Live } from "../../components/live.tsx";
 import { Badge, Empty } from "../../components/states.tsx";
 import { RelativeTime } from "../../components/time.tsx";
 import { useSession, useWorkspace } from "../../shell/context.ts";
+import { StorageLine } from "../storage/meter.tsx";
+import { useStorage } from "../storage/storage.ts";
 import { DATASET_CHANGED, datasetHref, workspaceName } from "./dataset.ts";
 import { NewDatasetDialog } from "./dialogs.tsx";
 
@@ -34,7 +36,11 @@ export function DatasetsPage() {
   const { slug, canEdit } = useWorkspace();
   const paging = usePaging();
   const load = useLiveLoad(() => request(DATASETS, { slug, query: paging.search, page: paging.page }), paging.key);
-  const feed = useFollow(DATASET_CHANGED, { slug }, load.reload);
+  const storage = useStorage(slug);
+  const feed = useFollow(DATASET_CHANGED, { slug }, () => {
+    load.reload();
+    storage.reload();
+  });
 
   const actions = (
     <>
@@ -58,6 +64,7 @@ export function DatasetsPage() {
 
   return (
     <Page title="Datasets" lead="Files in named versions that never change." actions={actions}>
+      <StorageLine usage={storage.data} />
       <Live load={load} feed={feed}>
         {({ workspace }) => (
           <Listing

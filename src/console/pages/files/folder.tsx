@@ -17,6 +17,8 @@ import { RelativeTime } from "../../components/time.tsx";
 import { Uploads } from "../../components/uploader.tsx";
 import { formatBytes } from "../../format.ts";
 import { useWorkspace } from "../../shell/context.ts";
+import { StorageLine } from "../storage/meter.tsx";
+import { useStorage } from "../storage/storage.ts";
 import { confirmDeleteFile, NewFolderDialog, useFolderUpload } from "./actions.tsx";
 import { crumbsAbove, FILE_CHANGED, fileHref, listFolder, locateFile, nameOf } from "./operations.ts";
 
@@ -55,7 +57,11 @@ export function FolderView({ prefix }: { prefix: string }) {
     () => listFolder(slug, prefix, { query: paging.search, hide: !showsHidden, page: paging.page, perPage: 50 }),
     `${showsHidden} ${paging.key}`,
   );
-  const feed = useFollow(FILE_CHANGED, { slug, prefix }, load.reload);
+  const storage = useStorage(slug);
+  const feed = useFollow(FILE_CHANGED, { slug, prefix }, () => {
+    load.reload();
+    storage.reload();
+  });
   const { upload, question } = useFolderUpload(slug, prefix, load.reload);
   const drop = useDrop({ onFiles: upload });
 
@@ -94,6 +100,7 @@ export function FolderView({ prefix }: { prefix: string }) {
       crumbs={prefix ? crumbsAbove(slug, prefix) : undefined}
       actions={canEdit && actions}
     >
+      <StorageLine usage={storage.data} />
       <Uploads />
       {question}
       <div class="stack drop-target" {...(canEdit && drop)}>

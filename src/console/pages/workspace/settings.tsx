@@ -10,6 +10,7 @@ import { Page, Section } from "../../components/layout.tsx";
 import { Loaded } from "../../components/states.tsx";
 import { toast } from "../../components/toast.tsx";
 import { useSession, useWorkspace } from "../../shell/context.ts";
+import { StorageSection } from "../storage/section.tsx";
 import { AdminsOnly } from "./admins-only.tsx";
 
 const SETTINGS = /* GraphQL */ `query WorkspaceSettings($slug: String!) { workspace(slug: $slug) { name description dockerImage } }`;
@@ -68,6 +69,7 @@ function Settings() {
             )}
           </Loaded>
         </Section>
+        <StorageSection />
         <Section
           isDanger
           title="Delete this workspace"

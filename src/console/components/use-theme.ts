@@ -1,5 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
-import type { Theme } from "../../../contracts/app-ui.ts";
+import type { Theme } from "../../contracts/app-ui.ts";
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 
