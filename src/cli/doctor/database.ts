@@ -3,17 +3,18 @@ import type { QueueState } from "../../contracts/health.ts";
 import { withDatabase } from "../database/connect.ts";
 import {
   compareMigrations,
+  type Migration,
   type MigrationState,
   migrationConflict,
   readApplied,
   readMigrations,
 } from "../database/migration-state.ts";
-import { readSnapshot } from "../database/snapshot.ts";
 import { databaseName } from "../database/urls.ts";
-import { errorMessage } from "../errors.ts";
+import { errorCode, errorMessage } from "../errors.ts";
 import type { Installation } from "../installation/installation.ts";
 import { plural, someOf } from "../terminal.ts";
-import { compareCatalogs, expectedCatalog, liveCatalog } from "./catalog.ts";
+import { type Catalog, compareCatalogs, readCatalog } from "./catalog.ts";
+import { expectedCatalog } from "./expected-catalog.ts";
 import { type Finding, failed, ok, problemsOr, refresh, skipped, warning } from "./findings.ts";
 
 /** The backlog too, for when the Worker cannot report it. */
@@ -23,6 +24,9 @@ const STATE = `
     count(*)::int as waiting, coalesce(extract(epoch from now() - min(created_at)), 0)::int as "lagSeconds",
     (select count(*)::int from dead_letters) as "deadLetters"
   from events where handled_at is null and not exists (select from dead_letters where event_id = events.id)`;
+
+/** No such table, and no such column. */
+const MISSING = ["42P01", "42703"];
 
 export interface DatabaseFindings {
   findings: Finding[];
@@ -52,11 +56,18 @@ async function examine(client: pg.Client, findings: Finding[]): Promise<QueueSta
     findings.push(skipped("drift", "The schema is not compared while migrations are pending.", "Migrate first."));
     return undefined;
   }
-  const { broken, added } = compareCatalogs(expectedCatalog(readSnapshot(), migrations), await liveCatalog(client));
-  findings.push(...judgeDrift(broken, state.newer.length > 0 ? [] : added));
-  if (broken.some((problem) => /^(table|column) .* missing$/.test(problem))) return undefined;
+  const drift =
+    state.newer.length > 0
+      ? [skipped("drift", "The schema is a later release's, so it is not compared.", "Run that release's doctor.")]
+      : await checkDrift(migrations, await readCatalog(client));
+  findings.push(...drift);
 
-  const { hasAdmin, isRestoring, ...queue } = (await client.query(STATE)).rows[0];
+  const result = await client.query(STATE).catch((error) => {
+    // The drift has been reported, and the database itself is not at fault.
+    if (!MISSING.includes(errorCode(error) ?? "")) throw error;
+  });
+  if (!result) return undefined;
+  const { hasAdmin, isRestoring, ...queue } = result.rows[0];
   if (isRestoring)
     findings.push(failed("restore", "A restore was cut short.", 'Run the same "veranda restore" again.'));
   if (!hasAdmin) {
@@ -81,7 +92,15 @@ export function judgeMigrations(state: MigrationState): Finding[] {
   ]);
 }
 
-function judgeDrift(broken: string[], added: string[]): Finding[] {
+async function checkDrift(migrations: Migration[], live: Catalog): Promise<Finding[]> {
+  let expected: Catalog;
+  try {
+    expected = await expectedCatalog(migrations);
+  } catch (error) {
+    const message = `The migrations could not be run on a temporary database: ${errorMessage(error)}`;
+    return [skipped("drift", message, "Run the doctor where the local stack can start.")];
+  }
+  const { broken, added } = compareCatalogs(expected, live);
   return problemsOr(ok("drift", "The schema is as the migrations made it."), [
     broken.length > 0 &&
       failed(
