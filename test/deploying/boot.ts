@@ -1,9 +1,10 @@
+import { once } from "node:events";
+import { serve } from "@hono/node-server";
 import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 import { onTestFinished } from "vitest";
 import { temporaryFolder } from "../support/folders.ts";
 
-/** Runs on workerd exactly what the stand-in received: its modules, assets, bindings and secrets. */
-export async function bootUploads({ workers, assets }) {
+function optionsOf({ workers, assets }) {
   const options = [...workers.values()].map(({ name, metadata, modules, bindings, manifest }) => {
     const bound = (types: string[], value) =>
       Object.fromEntries(bindings.filter(({ type }) => types.includes(type)).map((each) => [each.name, value(each)]));
@@ -39,16 +40,43 @@ export async function bootUploads({ workers, assets }) {
       },
     };
   });
-  const miniflare = new Miniflare(
-    convertV4MiniflareOptions({
-      host: "127.0.0.1",
-      port: 0,
-      cf: false,
-      logRequests: false,
-      telemetry: { enabled: false },
-      workers: options,
-    }),
-  );
+  return convertV4MiniflareOptions({
+    host: "127.0.0.1",
+    port: 0,
+    cf: false,
+    logRequests: false,
+    telemetry: { enabled: false },
+    workers: options,
+  });
+}
+
+/**
+ * Runs on workerd exactly what the stand-in received: its modules, assets, bindings and secrets. It follows later
+ * uploads, and keeps the bucket. `front` is a server on loopback that stands for the console's host.
+ */
+export async function bootUploads(cloudflare, consoleUrl: string) {
+  const miniflare = new Miniflare(optionsOf(cloudflare));
   onTestFinished(() => miniflare.dispose());
-  return { api: await miniflare.getWorker("veranda-api"), edge: await miniflare.getWorker("veranda-edge") };
+  let [seen, loaded] = [cloudflare.uploads(), miniflare.ready];
+  async function fetch(url: string, init?) {
+    if (seen !== cloudflare.uploads())
+      [seen, loaded] = [cloudflare.uploads(), miniflare.setOptions(optionsOf(cloudflare))];
+    await loaded;
+    const worker = await miniflare.getWorker(new URL(url).origin === consoleUrl ? "veranda-api" : "veranda-edge");
+    return worker.fetch(url, init);
+  }
+
+  async function pass(request: Request) {
+    const { pathname, search } = new URL(request.url);
+    const body = request.method === "GET" ? undefined : await request.bytes();
+    const headers = [...request.headers].filter(
+      ([name]) => !["host", "connection", "transfer-encoding"].includes(name),
+    );
+    const response = await fetch(consoleUrl + pathname + search, { method: request.method, headers, body });
+    return new Response(await response.arrayBuffer(), { status: response.status });
+  }
+  const server = serve({ fetch: pass, hostname: "127.0.0.1", port: 0, overrideGlobalObjects: false });
+  await once(server, "listening");
+  onTestFinished(() => void server.close().closeAllConnections());
+  return { fetch, front: `http://127.0.0.1:${server.address().port}` };
 }

@@ -21,7 +21,12 @@ export async function startCloudflare(zones = ["example.org"]) {
   const done = (result: unknown = {}) => Response.json({ success: true, errors: [], messages: [], result });
   const refuse = (status: number, code: number, message: string) =>
     Response.json({ success: false, errors: [{ code, message }], messages: [], result: null }, { status });
-  const note = (change: string, result?: unknown) => changes.push(change) && done(result);
+  let uploads = 0;
+  function note(change: string, result?: unknown) {
+    changes.push(change);
+    if (/^(deploy|secrets) /.test(change)) uploads++;
+    return done(result);
+  }
   const withWorker = (answer) => (c) => {
     const worker = state.workers.get(c.req.param("name"));
     return worker ? answer(worker, c) : refuse(404, 10007, "This Worker does not exist on your account.");
@@ -209,5 +214,5 @@ export async function startCloudflare(zones = ["example.org"]) {
     server.closeAllConnections();
     server.close();
   }
-  return { ...state, changes, unknown, faults, env, stop };
+  return { ...state, changes, unknown, faults, env, stop, uploads: () => uploads };
 }

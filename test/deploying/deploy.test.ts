@@ -1,27 +1,31 @@
-import { existsSync, readdirSync, renameSync, statSync } from "node:fs";
-import { dirname } from "node:path";
+import { existsSync, readdirSync, readFileSync, renameSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { putSecrets } from "../../src/cli/cloudflare/secrets.ts";
 import { withDatabase } from "../../src/cli/database/connect.ts";
 import { checkAccount } from "../../src/cli/doctor/account.ts";
+import { checkDatabase } from "../../src/cli/doctor/database.ts";
+import { askWorker, judgeSilence } from "../../src/cli/doctor/worker.ts";
 import { writeDeploymentRecord } from "../../src/cli/installation/deployment-record.ts";
 import { operatorToken } from "../../src/cli/installation/operator.ts";
 import { appsDatabaseUrlOf } from "../../src/cli/local/apps-database.ts";
 import { startNeonProxy } from "../../src/cli/local/neon-proxy.ts";
+import { keyId, keySecrets } from "../../src/contracts/keyring.ts";
 import { stackAddress } from "../support/index.ts";
 import { bootUploads } from "./boot.ts";
 import { ACCOUNT, TOKEN } from "./cloudflare.ts";
-import { DOMAINS, emptyDatabase, operator } from "./operator.ts";
+import { CONSOLE, DOMAINS, emptyDatabase, operator } from "./operator.ts";
 
+const LAPTOP = join(import.meta.dirname, "../release/fixtures/0.1.0");
 const CLIENT_SECRET = "the provider's $ecret";
 const SSO = ["VERANDA_OIDC_ISSUER=https://id.example.org", "VERANDA_OIDC_CLIENT_ID=veranda"];
 
 const valuesOf = (worker, type: string) =>
   Object.fromEntries(worker.bindings.filter((each) => each.type === type).map(({ name, text }) => [name, text]));
 
-test("from an empty account to an upgrade, with the real wrangler", async () => {
+test("from an empty account through a restore and new keys to an upgrade, with the real wrangler", async () => {
   const databaseUrl = await emptyDatabase();
-  const { cloudflare, cli, deploy, record, recordPath, watched } = await operator({
+  const { cloudflare, cli, deploy, record, recordPath, watched, through } = await operator({
     DATABASE_URL: `psql '${databaseUrl}'`,
     VERANDA_OIDC_CLIENT_SECRET: CLIENT_SECRET,
   });
@@ -83,12 +87,14 @@ test("from an empty account to an upgrade, with the real wrangler", async () => 
   expect(record().cloudflare.accountId).toBe(ACCOUNT);
 
   // What was uploaded works.
-  const { api, edge } = await bootUploads(cloudflare);
+  const site = await bootUploads(cloudflare, CONSOLE);
   const headers = { authorization: `Bearer ${await operatorToken(keys.signing[0])}` };
-  const report = await (await api.fetch("https://veranda.example.org/api/operator/health", { headers })).json();
+  const report = await (await site.fetch(`${CONSOLE}/api/operator/health`, { headers })).json();
   expect(report.checks.filter(({ status }) => status !== "ok" && status !== "off")).toEqual([]);
-  expect(await (await api.fetch("https://veranda.example.org/invitation")).text()).toContain("/console/main.js");
-  expect((await edge.fetch("https://nothing.example.org/")).status).toBe(404);
+  expect(await (await site.fetch(`${CONSOLE}/invitation`)).text()).toContain("/console/main.js");
+  expect(Object.keys(report.bindings).filter((name) => !report.bindings[name])).toEqual([]);
+  for (const path of ["/health", "/server_info"]) expect((await site.fetch(CONSOLE + path)).status).toBe(200);
+  expect((await site.fetch("https://nothing.example.org/")).status).toBe(404);
   const { rows } = await withDatabase(databaseUrl, (client) =>
     client.query("select email from first_admin_invitation where token_hash = encode(sha256($1), 'hex')", [
       Buffer.from(new URL(first.invitation).hash.slice(1)),
@@ -96,18 +102,73 @@ test("from an empty account to an upgrade, with the real wrangler", async () => 
   );
   expect(rows).toEqual([{ email: "ada@example.org" }]);
 
+  // A laptop's backup fills it, and the invitation no longer makes an admin.
+  async function operate(...args: string[]) {
+    const result = await through(site.front, ...args, "--json");
+    printed.push(result.stdout, result.stderr);
+    expect(result.code, result.stderr).toBe(0);
+    return JSON.parse(result.stdout);
+  }
+  expect(await operate("restore", join(LAPTOP, "backup.tar"))).toMatchObject({ unreadableSecrets: 0 });
+  const invitations = await withDatabase(databaseUrl, (client) => client.query("select from first_admin_invitation"));
+  expect(invitations.rowCount).toBe(0);
+  const { findings } = await checkDatabase({ kind: "deployed", home: recordPath, ...record() });
+  expect(findings.filter(({ status }) => status !== "ok")).toEqual([]);
+  const { token } = JSON.parse(readFileSync(join(LAPTOP, "answers.json"), "utf8")).questions.people.token;
+  async function expectRestored() {
+    expect(await (await site.fetch("https://open.example.org/a.css")).text()).toBe("p {}");
+    const reply = await site.fetch(`${CONSOLE}/graphql`, {
+      method: "POST",
+      headers: { authorization: `Bearer ${token}`, "content-type": "application/json" },
+      body: JSON.stringify({ query: "{ webapps { items { url } } }" }),
+    });
+    expect((await reply.json()).data.webapps.items).toContainEqual({ url: "https://map.example.org/" });
+  }
+  await expectRestored();
+  const stored = (await operate("keys", "list")).secrets[keyId(keys.encryption[0])];
+  expect(stored).toBeGreaterThan(0);
+
+  // The keys roll over, although Cloudflare refuses the first try.
+  const outdated = record();
+  cloudflare.faults.refuses = /secrets-bulk/;
+  const refused = await through(site.front, "keys", "rotate");
+  printed.push(refused.stdout, refused.stderr);
+  expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining("Cloudflare refused PATCH") });
+  const unused = record().keys;
+  cloudflare.faults.refuses = undefined;
+  expect(await operate("keys", "rotate")).toEqual({ resealed: stored, unreadable: 0 });
+  expect((await site.fetch(`${CONSOLE}/api/operator/keys`, { headers })).status).toBe(200);
+  await operate("keys", "retire");
+  expect((await site.fetch(`${CONSOLE}/api/operator/keys`, { headers })).status).toBe(401);
+  const { keys: newKeys, ...rest } = record();
+  expect({ ...rest, keys }).toEqual(outdated);
+  expect((await operate("keys", "list")).secrets).toEqual({ [keyId(newKeys.encryption[0])]: stored });
+  await expectRestored();
+  const backup = await operate("backup", "deployed.tar");
+  expect(readFileSync(backup.keyFile, "utf8")).toContain(newKeys.encryption[0]);
+
+  // From here on, this is another machine, whose record is from before the rollover.
+  await writeDeploymentRecord(recordPath, outdated);
+  expect((await through(site.front, "keys", "rotate")).code).toBe(3);
+
   // The doctor reads the same account.
   const ailments = async () => (await checkAccount(recordPath, cli.env)).filter(({ status }) => status !== "ok");
   expect(await ailments()).toEqual([]);
   worker("edge").bindings.find(({ name }) => name === "BUCKET").bucket_name = "other";
   worker("api").bindings.find(({ name }) => name === "EVENTS").queue_name = "veranda-events-dead";
   worker("edge").routes = [{ pattern: "maps.example.com/*", zone_name: "example.org" }];
-  await putSecrets({ home: recordPath }, { DATABASE_URL: null, VERANDA_SIGNING_KEY: "rolled over elsewhere" }, cli.env);
+  await putSecrets({ home: recordPath }, { DATABASE_URL: null }, cli.env);
   expect((await ailments()).map(({ message }) => message)).toEqual([
     "veranda-api lacks DATABASE_URL.",
     "EVENTS of veranda-api is veranda-events-dead, and should be veranda-events. BUCKET of veranda-edge is other, and should be veranda.",
     "No route *.example.org/* leads to veranda-edge.",
   ]);
+
+  const subject = { kind: "deployed", home: recordPath, consoleUrl: site.front, keys };
+  expect(judgeSilence(subject, await askWorker(subject, "/health"))).toMatchObject({
+    check: "secrets",
+    message: expect.stringContaining("DATABASE_URL"),
+  });
 
   // Without the record, new keys would lose the stored secrets.
   cloudflare.changes.length = 0;
@@ -128,7 +189,7 @@ test("from an empty account to an upgrade, with the real wrangler", async () => 
   ]);
   expect(await ailments()).toEqual([]);
   expect(record().keys).toEqual(keys);
-  expect(valuesOf(worker("api"), "secret_text")).toEqual({ ...secrets, VERANDA_SIGNING_KEY: "rolled over elsewhere" });
+  expect(valuesOf(worker("api"), "secret_text")).toEqual({ ...secrets, ...keySecrets(newKeys) });
   expect(valuesOf(worker("api"), "plain_text")).not.toHaveProperty("VERANDA_OIDC_ISSUER");
   expect(worker("edge").routes.map(({ pattern }) => pattern)).toEqual(["*.example.org/*", "maps.example.com/*"]);
 
@@ -136,7 +197,8 @@ test("from an empty account to an upgrade, with the real wrangler", async () => 
   expect(watched()).not.toContain("refused");
   expect(cloudflare.unknown).toEqual([]);
   const passwords = [databaseUrl, appsDatabaseUrl].map((url) => new URL(url).password);
-  for (const secret of [...passwords, ...keys.signing, ...keys.encryption, CLIENT_SECRET, TOKEN]) {
+  const everyKey = [unused, newKeys].flatMap(({ signing, encryption }) => [...signing, ...encryption]);
+  for (const secret of [...passwords, ...everyKey, CLIENT_SECRET, TOKEN]) {
     expect(printed.join("") + watched()).not.toContain(secret);
   }
   expect(readdirSync(dirname(recordPath)).sort()).toEqual(["lock", "veranda.example.org.json"]);

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { machine } from "../cli/machine.ts";
@@ -38,14 +38,22 @@ export async function operator(env: object = {}) {
     ...env,
   });
   const recordPath = join(cli.env.VERANDA_CONFIG_DIR, "deployments/veranda.example.org.json");
+  const record = () => JSON.parse(readFileSync(recordPath, "utf8"));
+  const point = (consoleUrl: string) => writeFileSync(recordPath, JSON.stringify({ ...record(), consoleUrl }));
   return {
     cloudflare,
     cli,
     recordPath,
-    record: () => JSON.parse(readFileSync(recordPath, "utf8")),
+    record,
+    /** Runs an operator's command with the record that deploy wrote, but for the console's address. */
+    async through(front: string, ...args: string[]) {
+      point(front);
+      return cli.run(...args, "--server", CONSOLE).finally(() => point(CONSOLE));
+    },
     deploy: (...args: string[]) => cli.run("cloudflare", "deploy", ...args),
     watched: () => readFileSync(join(home, "watched"), "utf8"),
   };
 }
 
+export const CONSOLE = "https://veranda.example.org";
 export const DOMAINS = ["--console-domain", "veranda.example.org", "--webapps-domain", "example.org"];

@@ -2,9 +2,9 @@ import { mkdir, rm, writeFile } from "node:fs/promises";
 import { dirname, join, relative } from "node:path";
 import packageJson from "../../../package.json" with { type: "json" };
 import { writePrivate } from "../data-folder.ts";
-import { CliError } from "../errors.ts";
 import type { WorkerOptions } from "../local/wrangler.ts";
 import type { WorkerConfig } from "./configs.ts";
+import { withoutSecrets } from "./secrets.ts";
 import { runWrangler, type WranglerRun } from "./wrangler.ts";
 
 export interface Upload {
@@ -61,12 +61,7 @@ export async function uploadWorker(upload: Upload, run: Pick<WranglerRun, "env" 
     }
     await runWrangler(args, { ...run, cwd: folder, failure: `Wrangler could not deploy ${config.name}.` });
   } catch (error) {
-    if (!(error instanceof CliError)) throw error;
-    // Wrangler repeats Cloudflare's error, which may quote the request.
-    const detail = Object.values(secrets)
-      .filter((secret) => secret.length > "none".length)
-      .reduce((text, secret) => text?.replaceAll(secret, "(hidden)"), error.detail);
-    throw new CliError(error.message, { detail });
+    throw withoutSecrets(error, secrets);
   } finally {
     await rm(secretsFile, { force: true });
   }

@@ -6,6 +6,7 @@ import { readDeploymentRecord, writeDeploymentRecord } from "../installation/dep
 import type { Installation } from "../installation/installation.ts";
 import { operatorCall } from "../installation/operator.ts";
 import { writeLocalKeys } from "../local/keys.ts";
+import { isLoopback } from "../loopback.ts";
 
 const WAIT_MS = 60_000;
 const PAUSE_MS = 200;
@@ -44,6 +45,6 @@ export async function putKeys(before: Installation, keys: Keys, env: NodeJS.Proc
   }
   await untilInUse(after);
   await operatorCall(after, "/keys/announce", {});
-  if (before.kind === "deployed") await sleep(SETTLE_MS);
+  if (!isLoopback(new URL(before.consoleUrl))) await sleep(SETTLE_MS);
   return after;
 }
