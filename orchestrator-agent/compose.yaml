@@ -22,7 +22,7 @@ services:
   # Brings the API proxy's requests to the agent's ingress, with no port open to the outside. See docs/app-proxy.md.
   tunnel:
     profiles: [tunnel]
-    image: cloudflare/cloudflared:${CLOUDFLARED_VERSION:-latest}
+    image: cloudflare/cloudflared:${CLOUDFLARED_VERSION:-2026.7.3}
     command: tunnel --no-autoupdate --metrics 127.0.0.1:9466 run
     restart: unless-stopped
     env_file:
