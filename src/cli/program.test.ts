@@ -22,7 +22,7 @@ const leavesOf = (command, path = []) =>
 
 /** Parses the command lines in a text, and runs none. */
 async function expectValid(text: string) {
-  const lines = [...text.matchAll(/^ *veranda ([^#\n]+)/gm)].map(([, line]) => line);
+  const lines = [...text.matchAll(/^ *(?:npx )?veranda ([^#\n]+)/gm)].map(([, line]) => line);
   expect(lines.length).toBeGreaterThan(0);
   for (const line of lines) {
     const program = createProgram(recording().shell);
@@ -38,7 +38,8 @@ test("each command's help has examples, and they and those of the manual are val
     expect(code).toBe(0);
     await expectValid(stdout.split("Examples:")[1]);
   }
-  for (const page of ["cli", "sdk"]) await expectValid(readFileSync(join(PROJECT_ROOT, `docs/${page}.md`), "utf8"));
+  for (const page of ["cli", "sdk", "deploying", "keys", "backup"])
+    await expectValid(readFileSync(join(PROJECT_ROOT, `docs/${page}.md`), "utf8"));
 });
 
 test("a usage error is one line, and JSON too with --json", async () => {
