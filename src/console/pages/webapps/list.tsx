@@ -12,6 +12,7 @@ import { Page } from "../../components/layout.tsx";
 import { Empty, Loaded } from "../../components/states.tsx";
 import { useSession } from "../../shell/context.ts";
 import { useNearestWorkspace } from "../../shell/sidebar.tsx";
+import { StorageWarning } from "../storage/meter.tsx";
 import { WebappCard } from "./card.tsx";
 import { carried, entersSiteFolder } from "./carried.ts";
 
@@ -131,6 +132,7 @@ export function WebappsPage({ workspace }: { workspace?: string }) {
   return (
     <div class="drop-page" {...(createPath && drop)}>
       <Page title={workspace ? "Web Apps" : "Home"} lead={lead} actions={actions}>
+        {workspace && createPath && <StorageWarning slug={workspace} />}
         <Loaded load={{ ...load, data: load.data ?? firstPart }}>
           {(webapps) =>
             webapps.length === 0 ? (
