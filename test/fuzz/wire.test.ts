@@ -361,6 +361,16 @@ test("a call's body that is no protobuf", async () => {
 });
 
 test.each([
+  ["the library", { "\ud800": 1 }],
+  ["Veranda", { manifest: { ...samples.appManifest("a"), resources: { "\ud800": 1 } } }],
+])("half a character that %s quotes in a gRPC-Web error", async (_, message) => {
+  const body = encodeEnvelope(0, Buffer.from(JSON.stringify(message)));
+  const headers = { "content-type": "application/grpc-web+json" };
+  const answer = await post(scene.app, "/veranda.v1.Marketplace/RegisterApp", body, headers);
+  expect(answer).toEqual([200, expect.stringContaining("grpc-status: 3")]);
+});
+
+test.each([
   ["\ud800", "lone surrogate"],
   ["\0", "NUL"],
 ])("text that jsonb cannot hold is refused, also behind a mailbox (%#)", async (version, cause) => {

@@ -33,7 +33,8 @@ function fieldErrors({ options }: Refusal): { field: string; error: string }[] {
 
 /** A refusal as a unary call's error. */
 export function connectErrorOf(refusal: Refusal, requestId: string): ConnectError {
-  return new ConnectError(refusal.message, statusOf(refusal), { "x-request-id": requestId }, [
+  // gRPC-Web percent-encodes the message, which fails on half a character that it quotes.
+  return new ConnectError(refusal.message.toWellFormed(), statusOf(refusal), { "x-request-id": requestId }, [
     { desc: ErrorReasonSchema, value: { code: refusal.code, requestId } },
     ...fieldErrors(refusal).map((value) => ({ desc: FieldErrorSchema, value })),
   ]);

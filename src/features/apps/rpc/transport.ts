@@ -1,4 +1,4 @@
-import { type DescMessage, fromBinary } from "@bufbuild/protobuf";
+import { type DescMessage, fromBinary, fromJsonString } from "@bufbuild/protobuf";
 import { ConnectError, createConnectRouter, createContextValues, type Interceptor } from "@connectrpc/connect";
 import { type UniversalHandler, universalServerResponseToFetch } from "@connectrpc/connect/protocol";
 import { Activity } from "../../../contracts/rpc/veranda/v1/activity_pb.ts";
@@ -56,15 +56,19 @@ const router = createConnectRouter({
 
 const handlers = new Map<string, UniversalHandler>(router.handlers.map((handler) => [handler.requestPath, handler]));
 
-/** The library would answer a binary message that it cannot read with 500, as if the fault were the server's. */
+/** The library would answer 500 to a binary message that it cannot read, and to some JSON that its error quotes. */
 function requireReadable(message: DescMessage, { headers }: Request, body: Uint8Array): void {
   const type = headers.get("content-type") ?? "";
-  const isFramed = /^application\/grpc-web(\+proto)?$/i.test(type);
+  const isFramed = /^application\/grpc-web(\+|$)/i.test(type);
   if (!isFramed && !/^application\/proto$/i.test(type)) return;
+  const isJson = /\+json/i.test(type);
+  const bytes = body.subarray(isFramed ? GRPC_FRAME_HEADER_BYTES : 0);
   try {
-    fromBinary(message, body.subarray(isFramed ? GRPC_FRAME_HEADER_BYTES : 0));
-  } catch {
-    throw new Refusal("INVALID_INPUT", `The body is not a ${message.typeName} in protobuf's binary form.`);
+    if (isJson) fromJsonString(message, new TextDecoder().decode(bytes));
+    else fromBinary(message, bytes);
+  } catch (error) {
+    const form = isJson ? `JSON: ${(error as Error).message.slice(0, 300)}` : "binary form";
+    throw new Refusal("INVALID_INPUT", `The body is not a ${message.typeName} in protobuf's ${form}.`);
   }
 }
 
