@@ -1,4 +1,6 @@
 import { Script } from "node:vm";
+import { zipSync } from "fflate";
+import { GraphQLError } from "graphql";
 import { expect, test } from "vitest";
 import { fullName, parseReference } from "../../orchestrator-agent/docker/references.ts";
 import { demultiplex, jsonLines } from "../../orchestrator-agent/docker/streams.ts";
@@ -17,6 +19,11 @@ import { inject } from "../../src/contracts/routing/inject.ts";
 import { parseRedirects } from "../../src/contracts/routing/redirects.ts";
 import { resolveRequest } from "../../src/contracts/routing/resolve.ts";
 import { selectSiteFiles } from "../../src/contracts/site-files.ts";
+import { Refusal } from "../../src/core/errors.ts";
+import { cleanSchedule } from "../../src/features/pipelines/cron.ts";
+import { packSource } from "../../src/features/pipelines/source.ts";
+import { parseWithinLimits } from "../../src/graphql/limits.ts";
+import { LEGACY, MODERN, readFrame } from "../../src/graphql/live/dialects.ts";
 import { Dice, ROUNDS, SEED, shown } from "./dice.ts";
 import { asTarget, mutateBytes, mutateFile, mutateJson, mutateText, SYNTAX } from "./mutations.ts";
 import * as samples from "./samples.ts";
@@ -60,12 +67,26 @@ function readManifest(given: unknown) {
   new RouteTable(manifest.api?.routes ?? []).match("GET", "/notes/1");
 }
 
-function readSiteSettings(given: unknown) {
-  try {
-    parseSettings(given, "veranda.json");
-  } catch (error) {
-    if (!(error instanceof CliError)) throw error;
-  }
+/** A parser that refuses by throwing. An error of any other class, a subclass included, is a fault. */
+const refusingWith =
+  (parse: (input) => unknown, ...classes: unknown[]) =>
+  (input: unknown) => {
+    try {
+      parse(input);
+    } catch (error) {
+      if (!classes.includes(error.constructor)) throw error;
+    }
+  };
+
+const readSiteSettings = refusingWith((given) => parseSettings(given, "veranda.json"), CliError);
+const readSchedule = refusingWith((text) => cleanSchedule(text, new Date("2026-01-01")), Refusal);
+const readPipelineZip = refusingWith((zip) => packSource({ zipfile: zip.toString("base64") }), Refusal);
+const readQuery = refusingWith(parseWithinLimits, Refusal, GraphQLError);
+const readSocketFrame = refusingWith(({ isLegacy, text }) => readFrame(isLegacy ? LEGACY : MODERN, text), Error);
+
+function socketFrame(dice: Dice, damage: (frame: object) => string) {
+  const isLegacy = dice.oneIn(2);
+  return { isLegacy, text: damage(dice.pick(samples.socketFrames(isLegacy, "a"))) };
 }
 
 function readPath(path: string) {
@@ -75,7 +96,8 @@ function readPath(path: string) {
 
 async function readDockerStream(chunks: Buffer[]) {
   const output = Buffer.concat(await Array.fromAsync(demultiplex(chunks)));
-  expect(output).toEqual(Buffer.concat(await Array.fromAsync(demultiplex([Buffer.concat(chunks)]))));
+  const whole = Buffer.concat(await Array.fromAsync(demultiplex([Buffer.concat(chunks)])));
+  expect(output.equals(whole), "the cuts make no difference").toBe(true);
   expect(await Array.fromAsync(jsonLines(chunks))).toEqual(await Array.fromAsync(jsonLines([Buffer.concat(chunks)])));
 }
 
@@ -85,6 +107,10 @@ const readImage = (name: string) => fullName(parseReference(name)?.repository ??
 const readRange = (value: string) =>
   ["range", "if-none-match"].map((header) => planDelivery((name) => (name === header ? value : null), '"abc"', 10));
 const DOCKER_STREAM = Buffer.from('\x01\0\0\0\0\0\0\x0f\n{"id":"café"}\x02\0\0\0\0\0\0\x09\n{"a":1}\n');
+const PIPELINE_ZIP = zipSync(
+  { "pipeline.py": Buffer.from("print(1)\n".repeat(9)), "a/b.txt": [Buffer.from("b"), { level: 0 }] },
+  { mtime: "2026-01-01" },
+);
 
 function inChunks(dice: Dice, bytes: Buffer): Buffer[] {
   const cuts = [0, ...dice.some(6, () => dice.below(bytes.length)).sort((a, b) => a - b)];
@@ -107,6 +133,10 @@ test.each([
   ["veranda.json", (dice) => mutateJson(dice, samples.SITE_SETTINGS), readSiteSettings],
   ["image names", (dice) => mutateText(dice, `host:5000/a/b:1@sha256:${"0".repeat(64)}`), readImage],
   ["Docker's streams", (dice) => inChunks(dice, mutateBytes(dice, DOCKER_STREAM)), readDockerStream],
+  ["socket frames", (dice) => socketFrame(dice, (frame) => JSON.stringify(mutateJson(dice, frame))), readSocketFrame],
+  ["queries", (dice) => mutateText(dice, samples.SUBSCRIPTION), readQuery],
+  ["schedules", (dice) => mutateText(dice, "0/15 3-5,7 * JAN-JUN MON#2"), readSchedule],
+  ["pipelines' zips", (dice) => mutateBytes(dice, PIPELINE_ZIP), readPipelineZip],
 ])("damaged %s are read or refused", LONG, async (name, make, parse) => {
   const dice = new Dice(name);
   for (let count = 0; count < 100 * ROUNDS; count++) await survives(make(dice), parse);
@@ -135,6 +165,13 @@ function pumpedJson(dice: Dice, value: unknown, length: number): unknown {
   return Object.assign(structuredClone(value), { [key]: pumpedJson(dice, value[key], length) });
 }
 
+/** A damaged header may announce a frame that never ends, and a line may have no end either. */
+function longDockerStream(dice: Dice): Buffer[] {
+  const filler = Buffer.alloc(64 * 1024, dice.pick(["x", " ", "[", "\x01\0\0\0\0\0\0\xf8"]), "latin1");
+  return [mutateBytes(dice, DOCKER_STREAM), ...Array(8).fill(filler)];
+}
+
+const longFrame = (dice: Dice) => socketFrame(dice, (frame) => pumped(dice, JSON.stringify(frame), 2 ** 20));
 const longPath = (dice: Dice, path: string, length: number) => asTarget(pumped(dice, path, length));
 const manifestLengths = [60, 400, 1000, LIMITS.appManifestBytes / 2];
 
@@ -149,6 +186,10 @@ test.each([
   ["ranges", (dice) => pumped(dice, 'bytes=2-9, W/"abc"', 32_000), readRange],
   ["app manifests", (dice) => pumpedJson(dice, samples.appManifest("notes"), dice.pick(manifestLengths)), readManifest],
   ["image names", (dice) => pumped(dice, "host:5000/a/b:1", 1000), readImage],
+  ["streams of Docker", longDockerStream, readDockerStream],
+  ["socket frames", longFrame, readSocketFrame],
+  ["queries", (dice) => pumped(dice, samples.SUBSCRIPTION, LIMITS.queryBytes), readQuery],
+  ["schedules", (dice) => pumped(dice, "0/15 3-5,7 31 2,4 MON#5", 500), readSchedule],
 ])("the largest %s cause no hang", LONG, async (name, make, parse) => {
   const dice = new Dice(`largest ${name}`);
   for (let count = 0; count < 8 * ROUNDS; count++) await survives(make(dice), parse);
