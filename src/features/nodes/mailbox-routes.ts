@@ -35,7 +35,7 @@ export const mailboxRoutes = new Hono<RouteEnv>()
   .post(QUEUE, async (c) => {
     const { body, content_type, delay_seconds } = await readJson(c, Push);
     const text = content_type === "text" && typeof body === "string" ? body : JSON.stringify(body);
-    if (text.length > LIMITS.mailboxMessageBytes) {
+    if (Buffer.byteLength(text) > LIMITS.mailboxMessageBytes) {
       const message = `A message holds at most ${formatBytes(LIMITS.mailboxMessageBytes)}. Send less.`;
       throw new Refusal("LIMIT_EXCEEDED", message, { status: 413 });
     }
