@@ -31,7 +31,8 @@ const OTHER_NAMES = new Map(Object.entries({ integer: "int", number: "float", bo
 /** RE2 matches in time that grows with the text times the program, so a bound on both bounds the whole. */
 function patternProblem(pattern: string): string | undefined {
   try {
-    return compile(pattern).programSize() > LIMITS.settingPatternSteps ? "repeats too much: simplify it" : undefined;
+    if (compile(pattern).programSize() <= LIMITS.settingPatternSteps) return undefined;
+    return `repeats too much, and compiles to over ${LIMITS.settingPatternSteps} steps: simplify it`;
   } catch (error) {
     return `is not an RE2 pattern, which has no lookaround or backreferences (${(error as Error).message})`;
   }

@@ -76,7 +76,7 @@ export function versionProblem(files: readonly { path: string; size: number }[])
   if (tooLarge) return tooLarge;
   const bytes = files.reduce((sum, file) => sum + file.size, 0);
   if (bytes > LIMITS.webappBytes) {
-    const message = `A webapp holds at most ${formatBytes(LIMITS.webappBytes)}, and this one has ${formatBytes(bytes)}. Its largest file is "${largest.path}". Keep large data in the workspace's files.`;
+    const message = `A webapp holds at most ${formatBytes(LIMITS.webappBytes)}, and this one has ${formatBytes(bytes - LIMITS.webappBytes)} more. Its largest file is "${largest.path}". Keep large data in the workspace's files.`;
     return { code: "LIMIT_EXCEEDED", message };
   }
   const paths = new Set(files.map((file) => file.path));

@@ -631,7 +631,8 @@ var SETTING_TYPES = [
 var OTHER_NAMES = new Map(Object.entries({ integer: "int", number: "float", boolean: "bool", kvpair: "KVPair" }));
 function patternProblem(pattern) {
   try {
-    return compile(pattern).programSize() > LIMITS.settingPatternSteps ? "repeats too much: simplify it" : void 0;
+    if (compile(pattern).programSize() <= LIMITS.settingPatternSteps) return void 0;
+    return `repeats too much, and compiles to over ${LIMITS.settingPatternSteps} steps: simplify it`;
   } catch (error) {
     return `is not an RE2 pattern, which has no lookaround or backreferences (${error.message})`;
   }

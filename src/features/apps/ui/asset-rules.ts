@@ -64,8 +64,8 @@ export function selectAssets(offered: readonly OfferedAsset[]): { files: SignedF
   if (clash) throw new Refusal(clash.code, clash.message);
   const bytes = files.reduce((sum, { size }) => sum + size, 0);
   if (bytes > LIMITS.appBundleBytes) {
-    const most = formatBytes(LIMITS.appBundleBytes);
-    throw overLimit(`An interface holds at most ${most}, and this has ${formatBytes(bytes)}. Leave source maps out.`);
+    const [most, over] = [LIMITS.appBundleBytes, bytes - LIMITS.appBundleBytes].map(formatBytes);
+    throw overLimit(`An interface holds at most ${most}, and this has ${over} more. Leave source maps out.`);
   }
   if (stylesOf(files).length > LIMITS.appStyles) {
     throw overLimit(`At most ${LIMITS.appStyles} stylesheets are linked. Move the others below a folder of their own.`);
