@@ -2,8 +2,9 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { grantOf, IngressSigner } from "../../src/contracts/ingress.ts";
+import { cutOff } from "../../test/limits/boundary.ts";
 import { Lane } from "./lane.ts";
 import { Ingress } from "./server.ts";
 
@@ -148,6 +149,22 @@ test("a request waits, with its body, while there is no container or it takes no
   lane.update(undefined, []);
   expect(await verdict()).toBe("APP_NOT_HERE");
 });
+
+cutOff(
+  "ingressHoldSeconds",
+  async (seconds) => {
+    const [{ lane, verdict }, late] = await Promise.all([start(), container("late")]);
+    using clock = vi.spyOn(performance, "now").mockReturnValue(performance.now());
+    lane.update({ deployment: late }, []);
+    lane.hold = async () => {
+      clock.mockReturnValue(performance.now() + seconds * 1000);
+      lane.update({ deployment: late }, [late.as("serving")]);
+      return true;
+    };
+    return (await verdict()) === "ok";
+  },
+  1,
+);
 
 test("an agent takes the port once the one before has left it", async () => {
   const first = await start();

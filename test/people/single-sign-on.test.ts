@@ -1,8 +1,10 @@
+import { decodeJwt } from "jose";
 import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
 import { LIMITS } from "../../src/contracts/limits.ts";
 import { INSTALLATION } from "../../src/events/types.ts";
 import { button, expectAccessible, expectText, pressAndConfirm, useConsole } from "../console/support.ts";
 import { recorded } from "../events/log.ts";
+import { cutOff } from "../limits/boundary.ts";
 import { createClient, withCookies } from "../support/client.ts";
 import { request } from "../support/index.ts";
 import { continueAs, newKey, sessionCookieOf, signInThere, startWithProvider } from "./identity-provider.ts";
@@ -159,6 +161,12 @@ test("a wrong nonce, issuer, audience, expiry or signature is refused, and the l
   expect([who, new URL(location).origin]).toEqual([person.email, stack.consoleUrl()]);
   expect(JSON.stringify(stack.workerLogs())).not.toContain("a secret");
 });
+
+cutOff(
+  "singleSignOn",
+  async (seconds) => decodeJwt((await start()).cookie.split("=")[1]).exp > Date.now() / 1000 + seconds,
+  20,
+);
 
 test("attempts from one address are limited", async () => {
   const address = newAddress();

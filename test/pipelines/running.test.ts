@@ -215,6 +215,14 @@ describe("logs", () => {
     expect((await request(logsUrl)).status).toBe(404);
   });
 
+  test("may be as long as the limit", async () => {
+    const node = await addNode();
+    const { id } = await node.start(pipeline);
+    await node.call("PUT", AGENT_PATHS.runLog(id), new Uint8Array(RUN_LOG_BYTES));
+    await node.end(id);
+    expect(await (await request((await read(id, "logsUrl")).logsUrl)).bytes()).toHaveLength(RUN_LOG_BYTES);
+  });
+
   test("may be empty, but not over the limit", async () => {
     const node = await addNode();
     const { id } = await node.start(pipeline);

@@ -24,7 +24,7 @@ function storedZip({ bucket }: Services, key: string, size: number): SourceFile 
   return { path: "archive", size, read };
 }
 
-function checkLimits(files: SourceFile[]): void {
+export function checkArchiveLimits(files: SourceFile[]): void {
   let bytes = 0;
   for (const [index, { path, size }] of files.entries()) {
     bytes += size;
@@ -94,7 +94,7 @@ export async function unpackArchive(
   try {
     const zip = storedZip(services, blobKey(workspaceId, sha256), size);
     const { files, skipped } = prepareSite(await readZip(zip, LIMITS.archiveEntries));
-    checkLimits(files);
+    checkArchiveLimits(files);
     return { files: await storeAll(services, workspaceId, files), skipped };
   } catch (error) {
     throw error instanceof TransferError ? new Refusal(error.code, error.message) : error;
