@@ -7,6 +7,7 @@ const PROVIDER = {
   VERANDA_OIDC_CLIENT_SECRET: "hush",
 };
 const issuer = (url: string) => ({ ...PROVIDER, VERANDA_OIDC_ISSUER: url });
+const deployed = (url: string) => ({ ...issuer(url), VERANDA_CONSOLE_URL: "https://veranda.example.org" });
 
 test("settings are read as people paste them, and an empty one is unset", () => {
   const pasted = { VERANDA_OIDC_CLIENT_SECRET: "hush\n", VERANDA_OIDC_DOMAINS: "Example.org, example.com," };
@@ -15,6 +16,13 @@ test("settings are read as people paste them, and an empty one is unset", () => 
     signIn: { passwords: false, provider: { clientSecret: "hush", domains: ["example.org", "example.com"] } },
   });
   expect(readSignInSettings({ VERANDA_OIDC_ISSUER: "" })).toEqual({ problems: [], signIn: { passwords: true } });
+});
+
+test("on the local stack, the provider may have any address", () => {
+  for (const url of ["http://127.0.0.1:9000", "https://192.0.2.1"]) {
+    const env = { ...issuer(url), VERANDA_CONSOLE_URL: "http://veranda.localhost:8787" };
+    expect(readSignInSettings(env).problems).toEqual([]);
+  }
 });
 
 test.each<[SignInEnv, string]>([
@@ -28,6 +36,9 @@ test.each<[SignInEnv, string]>([
   [issuer("http://localhost.example.org"), "https URL"],
   [issuer("https://id.example.org/.well-known/openid-configuration"), "without /.well-known/"],
   [issuer("https://login.microsoftonline.com/common/v2.0"), "one tenant"],
+  [deployed("https://192.0.2.1/realms/staff"), "VERANDA_OIDC_ISSUER cannot be used. Cloudflare lets no Worker"],
+  [deployed("https://veranda.example.org/realms/staff"), "own address"],
+  [deployed("http://localhost:9000"), "no machine of yours"],
 ])("%j is refused: %s", (env, problem) => {
   const said = readSignInSettings(env).problems.join(" ");
   expect(said).toContain(problem);

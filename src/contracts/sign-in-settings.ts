@@ -1,4 +1,5 @@
 // How people sign in. The Worker reads these settings, and the commands that start or deploy it check them first.
+import { whyUnfetchable } from "./reachable.ts";
 
 export const SIGN_IN_SETTINGS = [
   "VERANDA_OIDC_ISSUER",
@@ -12,7 +13,7 @@ export const SIGN_IN_SETTINGS = [
 ] as const;
 
 type Name = (typeof SIGN_IN_SETTINGS)[number];
-export type SignInEnv = { [Setting in Name]?: string | undefined };
+export type SignInEnv = { [Setting in Name | "VERANDA_CONSOLE_URL"]?: string | undefined };
 
 /** The redirect URI to register with the provider is this path on the console's host. */
 export const SSO_CALLBACK_PATH = "/api/auth/sso/callback";
@@ -83,6 +84,9 @@ export function readSignInSettings(env: SignInEnv): { signIn: SignInSettings; pr
     return { signIn: { passwords, provider: undefined }, problems };
   }
   problems.push(...REQUIRED.filter((name) => !read(name)).map((name) => `${name} is not set, though ${given} is.`));
+  const [own, issuer] = [URL.parse(env.VERANDA_CONSOLE_URL ?? ""), URL.parse(read("VERANDA_OIDC_ISSUER"))];
+  const unfetchable = own && issuer && whyUnfetchable(own, issuer);
+  if (unfetchable) problems.push(`VERANDA_OIDC_ISSUER cannot be used. ${unfetchable}`);
   const provider = {
     issuer: read("VERANDA_OIDC_ISSUER"),
     clientId: read("VERANDA_OIDC_CLIENT_ID"),

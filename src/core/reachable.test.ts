@@ -12,6 +12,8 @@ test.each([
   ["http://3221225985", "IP address"],
   ["https://[2001:db8::1]", "IP address"],
   ["https://VERANDA.example.org/superset", "own address"],
+  ["http://localhost:8088", "no machine of yours"],
+  ["http://superset.localhost", "no machine of yours"],
 ])("a deployed installation refuses %s", (address, reason) => {
   expect(fetching(address)).toThrow(reason);
 });
