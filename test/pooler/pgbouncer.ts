@@ -4,6 +4,7 @@ import { chown, mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { appsDatabaseUrlOf } from "../../src/cli/local/apps-database.ts";
 import { LOOPBACK } from "../../src/cli/local/ports.ts";
 import { reservePort } from "../support/ports.ts";
 
@@ -36,11 +37,14 @@ log_disconnections = 0
 
 /** A real PgBouncer in transaction mode, in front of this server's databases. */
 export async function startPgBouncer(databaseUrl: string) {
-  const { username, password, port: serverPort } = new URL(databaseUrl);
+  const owners = [new URL(databaseUrl), new URL(appsDatabaseUrlOf(databaseUrl))];
   const port = await reservePort();
   const folder = await mkdtemp(join(tmpdir(), "veranda-test-"));
-  await writeFile(join(folder, "users"), `"${username}" "${password}"\n`);
-  await writeFile(join(folder, "pgbouncer.ini"), configuration(folder, port, serverPort));
+  await writeFile(
+    join(folder, "users"),
+    owners.map(({ username, password }) => `"${username}" "${password}"\n`),
+  );
+  await writeFile(join(folder, "pgbouncer.ini"), configuration(folder, port, owners[0].port));
   if (OWNER) await chown(folder, OWNER.uid, OWNER.gid);
 
   const env = { PATH: `${process.env.PATH}:/usr/sbin` };
