@@ -27,6 +27,14 @@ const NEVER = {
   ) as ordered where is_early`,
   "A file has no folder": `select path from bucket_objects as own where folder <> '' and not exists (
     select from bucket_objects where workspace_id = own.workspace_id and path = own.folder)`,
+  "A workspace's storage is miscounted": `select workspace_id, sum(size) from (
+      select workspace_id, size from bucket_objects
+      union all select workspace_id, size from blobs
+      union all select workspace_id, zip_bytes from pipeline_versions
+      union all select workspace_id, log_bytes from pipeline_runs
+      union all select split_part(storage_key, '/', 2)::uuid, size from dataset_files
+      union all select workspace_id, -bytes from storage_usage
+    ) as both_sides where workspace_id is not null group by 1 having sum(size) <> 0`,
   "A webapp points at no version": `select id from webapps where not exists (
     select from webapp_versions where id = published_version_id and webapp_id = webapps.id)`,
 };

@@ -7,7 +7,8 @@ import { eventually } from "../support/index.ts";
 
 /** A stack under production's rules, and its agent, for one test. */
 export async function startWorld() {
-  const stack = await startStrictStack();
+  // Never reached, but under a quota each write takes one more lock.
+  const stack = await startStrictStack({ VERANDA_STORAGE_QUOTA: "100 GB" });
   const env = { PATH: dirname(process.execPath) };
   const startAgent = () => startLocalAgent({ stack, dataDir: stack.dataDir, env, warn() {} });
   let agent: Awaited<ReturnType<typeof startAgent>> | undefined;
