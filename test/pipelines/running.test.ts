@@ -3,6 +3,7 @@ import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { AGENT_PATHS, RUN_LOG_BYTES } from "../../src/contracts/agent.ts";
 import { LIMITS } from "../../src/contracts/limits.ts";
 import { mutate } from "../files/support.ts";
+import { UUID } from "../health/support.ts";
 import { connect } from "../live/transports.ts";
 import { eventually, request, startOwnStack } from "../support/index.ts";
 import { onNodes } from "./on-nodes.ts";
@@ -12,10 +13,14 @@ const stack = await startOwnStack();
 afterAll(() => stack.stop());
 const { workspace, addNode, read, queue, endsAs } = await onNodes(stack);
 const pipeline = await addPipeline(workspace, { timeout: 60 });
+const requestId = expect.stringMatching(UUID);
 
 async function hears(node, type: string) {
   const heard = [];
-  await eventually(async () => heard.push(...(await node.messages(200))) && heard.some((each) => each.type === type));
+  await eventually(async () => {
+    heard.push(...(await node.messages(200)));
+    return heard.some((each) => each.type === type);
+  });
   return heard.find((each) => each.type === type);
 }
 
@@ -30,8 +35,10 @@ test("a run goes from the queue through its node to success, and a subscriber se
   await eventually(async () => expect((await read(id, "waitingReason")).waitingReason).toMatch(/No node is online/));
 
   const node = await addNode();
-  expect(await hears(node, "run.queued")).toEqual({ type: "run.queued", RunID: id });
-  expect((await node.desired()).runs).toEqual([{ id, status: "queued", image: null, entryPoint: "pipeline.mjs" }]);
+  expect(await hears(node, "run.queued")).toEqual({ type: "run.queued", RunID: id, requestId });
+  expect((await node.desired()).runs).toEqual([
+    { id, status: "queued", image: null, entryPoint: "pipeline.mjs", requestId },
+  ]);
   expect(await read(id, "status waitingReason")).toEqual({ status: "queued", waitingReason: null });
   const source = unzipSync(await (await node.fetch("GET", AGENT_PATHS.runSource(id))).bytes());
   expect(Buffer.from(source["pipeline.mjs"]).toString()).toBe(FILES[0].content);
@@ -125,7 +132,7 @@ test("a stop reaches the node, ends the token at once, and is confirmed", async 
   const node = await addNode();
   const { id, env } = await node.start(pipeline);
   await stop(workspace.editor, id);
-  expect(await hears(node, "run.stopped")).toEqual({ type: "run.stopped", RunID: id });
+  expect(await hears(node, "run.stopped")).toEqual({ type: "run.stopped", RunID: id, requestId });
   expect((await node.desired()).runs).toMatchObject([{ id, status: "terminating" }]);
   expect((await stack.withToken(env.HEXA_TOKEN).raw("{ datasets { totalItems } }")).status).toBe(401);
   await node.end(id, { exitCode: 143, cause: "stopped" });
