@@ -14,7 +14,16 @@ export type CheckStatus = "ok" | "degraded" | "down" | "off" | "unknown";
 
 /** Later releases may add names. */
 export type CheckName =
-  "bindings" | "postgres" | "schema" | "storage" | "durableObjects" | "queue" | "appsDatabase" | "nodes" | "metrics";
+  | "bindings"
+  | "postgres"
+  | "schema"
+  | "storage"
+  | "durableObjects"
+  | "queue"
+  | "appsDatabase"
+  | "identityProvider"
+  | "nodes"
+  | "metrics";
 
 export interface HealthCheck {
   name: CheckName;

@@ -28,7 +28,7 @@ test("an installation admin gets each dependency with its latency, by the route 
   const report = await response.json();
   const critical = { bindings: "ok", postgres: "ok", schema: "ok", storage: "ok", durableObjects: "ok" };
   expect([response.status, report.version]).toEqual([200, manifest.version]);
-  expect(statusesOf(report)).toMatchObject({ ...critical, appsDatabase: "ok", metrics: "ok" });
+  expect(statusesOf(report)).toMatchObject({ ...critical, appsDatabase: "ok", identityProvider: "off", metrics: "ok" });
   expect(statusesOf(report).queue).toMatch(/ok|degraded/);
   expect(statusesOf({ checks: report.checks.filter((check) => check.critical) })).toEqual(critical);
   for (const { latencyMs } of report.checks) expect(latencyMs).toBeGreaterThanOrEqual(0);

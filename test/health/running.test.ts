@@ -59,6 +59,27 @@ test("one id follows a run from a webapp's request to the agent's log", async ()
   );
 });
 
+test("the id reaches the agent through the queue alone, when the API's own hint is lost", async () => {
+  const requestId = crypto.randomUUID();
+  // A copy of a placement that nobody has been told of, as a Worker leaves it that dies just after its commit.
+  await stack.sql(
+    `with stream as (update event_streams set last = last + 1 where id = $2 returning id, last)
+    insert into events (stream_id, sequence, type, data, request_id, created_at)
+    select stream.id, last, type, data, $1, now() - interval '5 minutes'
+    from events, stream where type = 'PIPELINE_RUN_PLACED'`,
+    [requestId, world.workspace.id],
+  );
+  await stack.runScheduled();
+  const line = await eventually(
+    () =>
+      world.agent
+        .log()
+        .split("\n")
+        .find((each) => each.includes(requestId)) ?? false,
+  );
+  expect(JSON.parse(line)).toMatchObject({ message: "Message received", type: "run.queued", requestId });
+});
+
 test("the metrics hold what happened", async () => {
   await settled();
   const before = await metrics();

@@ -168,6 +168,17 @@ cutOff(
   20,
 );
 
+test("the health report tells when the provider is down, which leaves the installation up", async () => {
+  const root = await stack.admin();
+  async function reported() {
+    const response = await root.fetch("/admin/health");
+    return [response.status, (await response.json()).checks.find(({ name }) => name === "identityProvider")];
+  }
+  expect(await reported()).toMatchObject([200, { status: "ok", critical: false }]);
+  stack.faults.isDown = true;
+  await expect.poll(reported).toMatchObject([200, { status: "down", message: expect.stringContaining("OIDC_ISSUER") }]);
+});
+
 test("attempts from one address are limited", async () => {
   const address = newAddress();
   const count = "insert into rate_counters (key, count, resets_at) values ($1, $2, now() + interval '1 minute')";

@@ -1,11 +1,13 @@
 import { ne, sql } from "drizzle-orm";
 import manifest from "../../../package.json" with { type: "json" };
 import type { CheckName, HealthCheck, HealthReport, NodeState, QueueState } from "../../contracts/health.ts";
+import { Recent } from "../../contracts/proxying/recent.ts";
 import { openDatabase } from "../../core/database.ts";
 import { describeError } from "../../core/log.ts";
 import type { Services } from "../../core/services.ts";
 import { deadLetters, events } from "../../events/tables.ts";
 import { INSTALLATION } from "../../events/types.ts";
+import { discover } from "../identity/sso/provider.ts";
 import { nodes } from "../nodes/tables.ts";
 import { checkSchema } from "./readiness.ts";
 import { inTime } from "./timing.ts";
@@ -41,12 +43,30 @@ async function probeAppsDatabase({ config }: Services): Promise<Verdict> {
   return ok("It answers.");
 }
 
+const failure = (error: unknown, fix: string): Verdict => ({
+  status: "down",
+  message: `It failed: ${describeError(error).error}. ${fix}`,
+});
+
+const PROVIDER_FIX = "Check VERANDA_OIDC_ISSUER, and the provider's status.";
+/** Anyone can ask for a report, and must not be able to flood the provider that way. */
+const providerVerdict = new Recent<Verdict>(1);
+
+async function probeProvider(services: Services): Promise<Verdict> {
+  const { provider } = services.config.signIn;
+  if (!provider) return { status: "off", message: "Single sign-on is not set up." };
+  return providerVerdict.get(services, "", () =>
+    discover(provider).then(
+      () => ok("It answers."),
+      (error) => failure(error, PROVIDER_FIX),
+    ),
+  );
+}
+
 /** @param fix What to do if the probe fails. */
 async function run(name: CheckName, fix: string, probe: () => Promise<Verdict>): Promise<HealthCheck> {
   const startedAt = Date.now();
-  const verdict = await inTime(probe()).catch(
-    (error): Verdict => ({ status: "down", message: `It failed: ${describeError(error).error}. ${fix}` }),
-  );
+  const verdict = await inTime(probe()).catch((error) => failure(error, fix));
   return { name, critical: CRITICAL.includes(name), latencyMs: Date.now() - startedAt, ...verdict };
 }
 
@@ -85,6 +105,7 @@ export async function checkHealth(services: Services): Promise<HealthReport> {
       return judgeQueue(found.queue);
     }),
     run("appsDatabase", "Check VERANDA_APPS_DATABASE_URL.", () => probeAppsDatabase(services)),
+    run("identityProvider", PROVIDER_FIX, () => probeProvider(services)),
     run("nodes", "", async () => {
       found.nodes = await readNodes(services);
       return judgeNodes(found.nodes);

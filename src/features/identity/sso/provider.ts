@@ -65,15 +65,18 @@ function explain({ requestId }: Services, error: unknown): Refusal {
   return new Refusal("PROVIDER_FAILED", `${cause} ${logs}`, { status: 502 });
 }
 
+export async function discover(provider: Provider): Promise<oauth.AuthorizationServer> {
+  const issuer = new URL(provider.issuer);
+  return oauth.processDiscoveryResponse(issuer, await oauth.discoveryRequest(issuer, optionsFor(provider)));
+}
+
 async function converse<Result>(
   services: Services,
   talk: (server: oauth.AuthorizationServer, provider: Provider) => Promise<Result>,
 ): Promise<Result> {
   const provider = requireProvider(services);
   try {
-    const issuer = new URL(provider.issuer);
-    const metadata = await oauth.discoveryRequest(issuer, optionsFor(provider));
-    return await talk(await oauth.processDiscoveryResponse(issuer, metadata), provider);
+    return await talk(await discover(provider), provider);
   } catch (error) {
     throw error instanceof Refusal ? error : explain(services, error);
   }

@@ -25,6 +25,7 @@ const NAMES: Record<CheckName, string> = {
   durableObjects: "Durable Objects",
   queue: "Queue",
   appsDatabase: "Apps' database",
+  identityProvider: "Identity provider",
   nodes: "Nodes",
   metrics: "Metrics store",
 };
