@@ -67,7 +67,7 @@ test("members see their use of the quota, and only an installation admin sets it
   await confirmDialog(page, "Save quota");
   await expectText(page, "tbody", "900 KiB of 900 KiB (100%)");
   await expectAccessible(page);
-  await follow(member, "Datasets");
+  await follow(member, "Web Apps");
   await expectText(member, "main [role=status]", "This workspace is full");
   const viewer = await open(workspace.viewer, `${base}/datasets`);
   await expectText(viewer, ".storage-line", "900 KiB of 900 KiB (100%)");
