@@ -1,14 +1,17 @@
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { zipSync } from "fflate";
 import { afterAll, expect, test } from "vitest";
 import WebSocket from "ws";
+import { Calls } from "../../src/cli/backup/objects/calls.ts";
+import { BATCH_OBJECTS, decodeBatch, encodeBatch, PIECE_BYTES } from "../../src/contracts/backup.ts";
 import { LIMITS } from "../../src/contracts/limits.ts";
+import { installationOf } from "../backup/support.ts";
 import { csv, datasetsOf } from "../datasets/support.ts";
 import { filesOf } from "../files/support.ts";
 import { addPipeline, readPipeline } from "../pipelines/support.ts";
 import { eventually } from "../support/index.ts";
 import { create, deploy, describeWebapp, sha256, upload } from "../webapps/operations.ts";
+import { cpuSeconds } from "./runtime.ts";
 import { startStrictStack } from "./strict-stack.ts";
 
 // The heaviest operations, at their limits. Past its heap, workerd dies, and the request with it. V8 does not count
@@ -21,12 +24,7 @@ const MiB = 1024 * 1024;
 const times = <Item>(length: number, make: (index: number) => Item) =>
   Array.from({ length }, (_, index) => make(index));
 
-/** Of all of workerd, so it includes the work of the simulated R2. Linux counts it in hundredths. */
-function cpuSeconds(pid: number): number {
-  const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11, 13);
-  return (Number(user) + Number(system)) / 100;
-}
-
+/** The CPU time is that of all of workerd, so it includes the work of the simulated R2. */
 async function withinLimits<Result>(act: () => Promise<Result>): Promise<Result> {
   const pid = stack.runtimePid();
   await stack.takeSubrequests();
@@ -150,6 +148,21 @@ test("the largest single upload streams through", async () => {
   await withinLimits(() => filesOf(editor, slug).upload("large.bin", Buffer.alloc(LIMITS.uploadBytes, "abc")));
 });
 
+test("the largest batches of a restore and a backup pass, three at once", async () => {
+  await newWorkspace();
+  const calls = new Calls(await installationOf(stack), new AbortController().signal);
+  const size = Math.floor(PIECE_BYTES / BATCH_OBJECTS);
+  const batches = times(3, (batch) =>
+    times(BATCH_OBJECTS, (n) => ({ key: `${batch}/${n}/`.padEnd(1024, "k"), size, bytes: Buffer.alloc(size, n) })),
+  );
+  const write = async (batch) => calls.json("/objects/write", await encodeBatch(batch).bytes());
+  await withinLimits(() => Promise.all(batches.map(write)));
+  const read = (batch) =>
+    calls.post("/objects/read", JSON.stringify({ keys: batch.map(({ key }) => key) }), decodeBatch);
+  const digests = (objects) => objects.flat().map(({ bytes }) => sha256(bytes));
+  expect(digests(await withinLimits(() => Promise.all(batches.map(read))))).toEqual(digests(batches));
+});
+
 test("a socket is closed between two operations before its request's subrequests run out", async () => {
   const { editor } = await newWorkspace();
   const { host, origin, port } = new URL(stack.consoleUrl());
@@ -159,6 +172,7 @@ test("a socket is closed between two operations before its request's subrequests
   socket.on("open", () => socket.send('{"type":"connection_init"}'));
   socket.on("message", (data) => {
     const { type } = JSON.parse(String(data));
+    if (type === "ping") socket.send('{"type":"pong"}');
     if (type === "next") answers++;
     if (answers > LIMITS.operationsPerConsoleSocket) socket.close(1000);
     else if (type === "connection_ack" || type === "complete") {
@@ -181,10 +195,14 @@ test("cron meets more of every backlog than one run takes", async () => {
       select n, n, n, 'workspaces/' || $1 || '/part' || n, n, 1, 1, '{}', now() - interval '2 days' from generate_series(1, 300) as n`,
     `insert into events (stream_id, sequence, type, data)
       select $1, 1000 + n, 'WORKSPACE_UPDATED', '{}' from generate_series(1, 11000) as n`,
+    `insert into storage_usage (workspace_id, kind, bytes)
+      select md5($1::text || n)::uuid, 'files', 1 from generate_series(1, 101000) as n`,
   ];
   for (const backlog of backlogs) await stack.sql(backlog, [workspace.id]);
   await withinLimits(stack.runScheduled);
   expect(await stack.sql("select shards_read from blob_scans where workspace_id = $1", [workspace.id])).toEqual([
     { shards_read: 2500 },
   ]);
+  const homeless = "select from storage_usage where workspace_id not in (select id from workspaces)";
+  expect(await stack.sql(homeless)).toHaveLength(1000);
 });

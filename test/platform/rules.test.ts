@@ -1,8 +1,14 @@
+import { join } from "node:path";
 import { afterAll, afterEach, describe, expect, test } from "vitest";
+import { backUp } from "../../src/cli/backup/back-up.ts";
+import { Calls } from "../../src/cli/backup/objects/calls.ts";
+import { encodeBatch } from "../../src/contracts/backup.ts";
 import { LIMITS } from "../../src/contracts/limits.ts";
 import { SCRYPT_COST } from "../../src/contracts/passwords.ts";
+import { installationOf, quietly } from "../backup/support.ts";
 import { filesOf, mutate } from "../files/support.ts";
 import { addPipeline } from "../pipelines/support.ts";
+import { temporaryFolder } from "../support/folders.ts";
 import { eventually, request } from "../support/index.ts";
 import { sha256, upload } from "../webapps/operations.ts";
 import { ASLEEP, type Fault, startStrictStack } from "./strict-stack.ts";
@@ -109,11 +115,51 @@ describe("R2", () => {
   });
 
   test("a prefix is emptied though a page of its listing holds nothing", async () => {
-    const { id } = await addPipeline(workspace);
+    // With a name that is taken, the first try's zip would lie here too until it is swept.
+    const { id } = await addPipeline(workspace, {}, { name: "Emptied" });
     const left = async () => Object.keys(await stack.objects(`workspaces/${workspace.id}/pipelines/${id}/`));
     expect(await left()).toHaveLength(1);
     expect(await mutate(workspace.admin, "deletePipeline", { id })).toMatchObject({ success: true });
     await expect.poll(left, { timeout: 5000 }).toEqual([]);
+  });
+
+  test("a backup has every object, though a page of the listing holds nothing and a read fails", async () => {
+    await files.write("kept.txt", "text");
+    const { length } = Object.keys(await stack.objects(""));
+    await stack.inject({ target: "r2", when: "before", matching: "get", times: 1 });
+    const { objects } = await backUp(await installationOf(stack), join(temporaryFolder(), "all.tar"), quietly());
+    expect([objects, await stack.strikes()]).toEqual([length, 1]);
+  });
+
+  test("a restore may send a batch again within the second", async () => {
+    const calls = new Calls(await installationOf(stack), new AbortController().signal);
+    const batch = await encodeBatch([{ key: "restored", size: 4, bytes: Buffer.from("text") }]).bytes();
+    await Promise.all([1, 2].map(() => calls.json("/objects/write", batch)));
+    expect(await stack.objects("restored")).toEqual({ restored: 4 });
+  });
+});
+
+describe("Durable Objects", () => {
+  test("while they restart, a change succeeds and the health report names them, and then all is well", async () => {
+    const admin = await stack.admin();
+    async function failing(): Promise<string[]> {
+      const { checks } = await (await admin.fetch("/admin/health")).json();
+      return checks.filter(({ status }) => status === "down").map(({ name }) => name);
+    }
+    await stack.inject({ target: "objects", when: "before" });
+    expect(await files.write("meanwhile.txt", "text")).toMatchObject({ success: true });
+    expect(await failing()).toEqual(["durableObjects", "metrics"]);
+    await stack.inject(null);
+    expect(await failing()).toEqual([]);
+  });
+
+  test("the monitor keeps its figures through a restart", async () => {
+    const admin = await stack.admin();
+    const counted = async () =>
+      (await admin.gql("{ metrics(range: HOUR) { consoleTraffic { requests } } }")).metrics.consoleTraffic.requests;
+    const before = await counted();
+    await stack.miniflare.unsafeEvictDurableObject("veranda-api", "Monitor", { name: "monitor" });
+    expect(await counted()).toBeGreaterThan(before);
   });
 });
 

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { processTree } from "../local-stack/instance.ts";
 import { startOwnStack } from "../support/index.ts";
 import type { TestSettings } from "../support/test-stack.ts";
+import { runtimePid } from "./runtime.ts";
 
 export interface Fault {
   target: "database" | "r2" | "cache" | "queue" | "consumer" | "objects";
@@ -68,11 +68,7 @@ export async function startStrictStack(settings: TestSettings = {}) {
     takeSubrequests: async (): Promise<number> => (await control("api", "takeUsage")).subrequests,
     /** The size of each object in the bucket, by its key. */
     objects: (prefix: string): Promise<Record<string, number>> => control("api", "objects", prefix),
-    /** Of this stack's workerd. A test file has one stack at a time. */
-    runtimePid: () =>
-      processTree(process.pid).members.find(
-        ({ parent, command }) => parent === process.pid && /workerd serve/.test(command),
-      ).pid,
+    runtimePid,
   };
 }
 
