@@ -25,7 +25,12 @@ test("an install reaches a node, whose reports lead to running, and an uninstall
       ...{ resources: {}, volumes: [], env: expect.objectContaining({ APP_DEPLOYMENT_ID: id }), hasFailed: false },
     },
   });
-  expect(await node.messages(3000)).toContainEqual({ type: "app.installed", AppName: name, AppID: app.id });
+  expect(await node.messages(3000)).toContainEqual({
+    type: "app.installed",
+    AppName: name,
+    AppID: app.id,
+    requestId: expect.any(String),
+  });
 
   await node.report(
     { deploymentId: id, state: "pulling" },
