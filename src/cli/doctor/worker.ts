@@ -68,6 +68,7 @@ const FIXES: Record<string, string> = {
   postgres: `Check Neon's status. For a new password, run "${deployCommand("--database-url")}".`,
   schema: 'Run "veranda migrate", from the release that is deployed.',
   appsDatabase: `Check the apps' database. For a new URL, run "${deployCommand("--apps-database")}".`,
+  identityProvider: "See docs/sign-in.md for the provider's settings.",
 };
 
 function judgeDependency({ kind }: Subject, { name, status, critical, message }: HealthCheck): Finding {
