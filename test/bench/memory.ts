@@ -1,45 +1,16 @@
-import { execFileSync } from "node:child_process";
 import { createHash, randomBytes } from "node:crypto";
-import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { WebSocket } from "undici";
 import { availablePort } from "../../src/cli/local/ports.ts";
 import { blobKey } from "../../src/contracts/storage-keys.ts";
 import { startOwnStack } from "../support/index.ts";
 import { deploy, sha256, upload } from "../webapps/operations.ts";
 import { directWorker } from "./baseline.ts";
-
-const MB = 1_000_000;
+import { heapBytes, MB, runtimeBytes } from "./gauges.ts";
 
 /** Writes straight into the bucket, since one upload through the API holds 100 MB. */
 const LOADER = `export default {
   fetch: async ({ url, body }, env) => Response.json(await env.BUCKET.put(new URL(url).pathname.slice(1), body)),
 };`;
-
-/** The resident size of the workerd that this process started. */
-function runtimeBytes() {
-  const rows = execFileSync("ps", ["-A", "-o", "ppid=,rss=,comm="], { encoding: "utf8" }).trim().split("\n");
-  const own = rows
-    .map((row) => row.trim().split(/\s+/))
-    .find(([ppid, , name]) => +ppid === process.pid && /workerd/.test(name));
-  return Number(own[1]) * 1024;
-}
-
-/** What the edge's isolate holds, array buffers included, after a collection. */
-async function edgeHeapBytes(port: number) {
-  const socket = new WebSocket(`ws://127.0.0.1:${port}/core:user:veranda-edge`);
-  await once(socket, "open");
-  const call = (id: number, method: string) =>
-    new Promise((resolve) => {
-      socket.addEventListener("message", ({ data }) => JSON.parse(data).id === id && resolve(JSON.parse(data).result));
-      socket.send(JSON.stringify({ id, method }));
-    });
-  // workerd answers no request for a collection, but a snapshot begins with one.
-  await call(1, "HeapProfiler.takeHeapSnapshot");
-  const { usedSize, backingStorageSize } = await call(2, "Runtime.getHeapUsage");
-  socket.close();
-  return usedSize + backingStorageSize;
-}
 
 async function publishHashes({ slug, editor }, name: string, hashes: [string, string][]) {
   await upload(editor, slug, "home");
@@ -95,9 +66,9 @@ async function cacheSize(stack, workspace, inspectorPort: number) {
     urls.push(...paths.slice(0, 1000).map((path) => url + path));
   }
   await (await stack.request(urls[999])).arrayBuffer();
-  const before = await edgeHeapBytes(inspectorPort);
+  const before = await heapBytes(inspectorPort, "veranda-edge");
   for (const url of urls.toReversed()) await (await stack.request(url)).arrayBuffer();
-  const value = ((await edgeHeapBytes(inspectorPort)) - before) / MB;
+  const value = ((await heapBytes(inspectorPort, "veranda-edge")) - before) / MB;
   return { work: "Growth of the edge's heap in MB, after 240 MB of files from 150,000", atMost: 32, value };
 }
 

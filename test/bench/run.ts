@@ -9,8 +9,10 @@ import { pages } from "./pages.ts";
 import { proxy } from "./proxy.ts";
 import { rpc } from "./rpc.ts";
 import { runs } from "./runs.ts";
+import { scale } from "./scale.ts";
+import { soak } from "./soak.ts";
 
-const WITHOUT_DOCKER = { pages, api, deploy, live, rpc, memory, bundle: bundleSize };
+const WITHOUT_DOCKER = { pages, api, deploy, live, rpc, scale, memory, soak, bundle: bundleSize };
 const SUITES = { ...WITHOUT_DOCKER, agent, runs, proxy };
 
 const chosen =

@@ -9,6 +9,8 @@ export interface Load {
   headers?: Record<string, string>;
   /** Makes the request a POST. */
   body?: string;
+  /** Values of the Host header, to take in turn. */
+  hosts?: string[];
 }
 
 /** Many short rounds, since a shared machine's speed drifts within seconds. */
@@ -16,14 +18,21 @@ const ROUNDS = 15;
 const SECONDS = 1;
 const WARM_UP_SECONDS = 3;
 
-async function requestsPerSecond({ url, headers = {}, body }: Load, seconds: number) {
+const posting = (body: string) => `wrk.method = "POST"\nwrk.body = [==[${body}]==]`;
+const cycling = (hosts: string[]) => `local hosts, turn = { "${hosts.join('", "')}" }, 0
+function request()
+  turn = turn % #hosts + 1
+  return wrk.format(nil, nil, { Host = hosts[turn] })
+end`;
+
+async function requestsPerSecond({ url, headers = {}, body, hosts }: Load, seconds: number) {
   const folder = await mkdtemp(join(tmpdir(), "veranda-wrk-"));
-  const script = join(folder, "post.lua");
-  await writeFile(script, `wrk.method = "POST"\nwrk.body = [==[${body}]==]`);
+  const script = join(folder, "load.lua");
+  await writeFile(script, hosts ? cycling(hosts) : posting(body));
   const flags = [
     ...["-t1", "-c32", `-d${seconds}s`, "--timeout", "10s"],
     ...Object.entries(headers).flatMap(([name, value]) => ["-H", `${name}: ${value}`]),
-    ...(body ? ["-s", script] : []),
+    ...(body || hosts ? ["-s", script] : []),
   ];
   const { stdout } = await promisify(execFile)("wrk", [...flags, String(url)])
     .catch((error) => {
