@@ -7,17 +7,30 @@ import { Ledger } from "../faults/ledger.ts";
 import { type Actor, createTenant, type Traffic } from "../faults/tenant.ts";
 import { overEventStream, overSocket } from "../live/faults/subscribers.ts";
 import { startOwnStack } from "../support/index.ts";
+import { update } from "../webapps/operations.ts";
 import { heapBytes, MB, residentBytes, runtimeBytes } from "./gauges.ts";
 import { median } from "./wrk.ts";
 
 const MINUTES = 10;
 const WARM_UP_MINUTES = 2;
-const WRITERS = ["datasets", "files", "members", "parts", "runs", "tokens", "webapps"];
+const WRITERS = ["datasets", "files", "members", "parts", "runs", "tokens"];
 
 const visitor: Traffic = ({ tenant }) => ({
   pauseMs: 20,
   step: async () => (await tenant.send(tenant.home.url, {}, tenant.page)).success,
 });
+
+/** Among ten pages. Endless new ones would go on filling the edge's caches, whose bound the benchmark `memory` tries. */
+const publisher: Traffic = async ({ stack, tenant, dice }) => {
+  const { id, url } = await stack.publish(tenant, { "index.html": "" }, { isPublic: true });
+  return {
+    pauseMs: 500,
+    async step() {
+      const files = [{ path: "index.html", content: `Page ${dice.below(10)}` }];
+      return (await update(tenant.editor, { id, files })).success && (await tenant.send(url, {})).success;
+    },
+  };
+};
 
 /** Comes and goes, since a connection that is never let go is the likeliest leak. */
 const subscriber: Traffic = ({ stack, tenant, dice }) => {
@@ -44,7 +57,7 @@ async function castActors(stack, problems: string[]): Promise<Actor[]> {
   const writers = await Promise.all(WRITERS.map(async (kind) => (await import(`../faults/traffic/${kind}.ts`)).start));
   const tenants = await Promise.all(["one", "two", "three"].map((name) => createTenant(stack, name, problems)));
   const actors = tenants.flatMap((tenant) =>
-    [...writers, visitor, subscriber].map((start, kind) =>
+    [...writers, publisher, visitor, subscriber].map((start, kind) =>
       start({
         stack,
         tenant,
