@@ -11,7 +11,7 @@ import type { Statement } from "./neon-protocol.ts";
 import { startNeonProxy } from "./neon-proxy.ts";
 import { availablePort } from "./ports.ts";
 import { startPostgres } from "./postgres.ts";
-import { createMiniflare, DOMAIN, miniflareOptions, type WorkersOptions } from "./workers.ts";
+import { createMiniflare, DOMAIN, fireCron, miniflareOptions, type WorkersOptions } from "./workers.ts";
 
 export interface StackOptions
   extends Pick<
@@ -130,8 +130,7 @@ async function startParts(options: StackOptions, running: AsyncDisposableStack):
     databaseEndpoint: proxy.endpoint,
     miniflare,
     async runScheduled() {
-      const { name, cronTriggers } = bundles.api;
-      const { outcome } = await (await miniflare.getWorker(name)).scheduled({ cron: cronTriggers?.[0] });
+      const outcome = await fireCron(miniflare, bundles.api);
       if (outcome !== "ok") throw new Error(`its outcome was "${outcome}"`);
     },
     async reload() {

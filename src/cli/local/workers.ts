@@ -69,6 +69,7 @@ export function miniflareOptions(bundles: Bundles, options: WorkersOptions) {
     inspectorPort: options.inspectorPort,
     cf: false,
     logRequests: false,
+    unsafeTriggerHandlers: true,
     telemetry: { enabled: false },
     resourcePersistencePath: options.storageFolder,
     handleStructuredLogs: options.onLog,
@@ -86,4 +87,10 @@ export function createMiniflare(options: ReturnType<typeof miniflareOptions>): M
     if (process.listenerCount(signal) > added.length) for (const listener of added) process.off(signal, listener);
   }
   return miniflare;
+}
+
+/** Runs a Worker's `scheduled` handler. `getWorker` could too, but it starts a thread and blocks until that answers. */
+export async function fireCron(miniflare: Miniflare, { name, cronTriggers }: Bundles["api"]): Promise<string> {
+  const url = `http://${LOOPBACK}/cdn-cgi/local/scheduled?${new URLSearchParams({ cron: cronTriggers?.[0] ?? "" })}`;
+  return (await miniflare.dispatchFetch(url, { headers: { "MF-Route-Override": name } })).text();
 }
