@@ -26,6 +26,23 @@ test("the console's script is revalidated, not sent again", async () => {
   expect(again.status).toBe(304);
 });
 
+test("a page takes few scripts, and those named after their contents are kept", async () => {
+  const workspace = await createWorkspace();
+  const page = await newPage(workspace.editor);
+  const caching = new Map<string, string>();
+  page.on("response", (response) => {
+    const { pathname } = new URL(response.url());
+    if (pathname.endsWith(".js")) caching.set(pathname, response.headers()["cache-control"]);
+  });
+  await page.goto(`/workspaces/${workspace.slug}/files`);
+  await expectText(page, "h1", "Files");
+  expect(caching.size).toBeLessThanOrEqual(12);
+  const revalidated = [...caching].filter(([, value]) => !value.includes("immutable")).map(([path]) => path);
+  expect(revalidated.sort()).toEqual(["/console/main.js", "/console/theme.js"]);
+  const missing = await anonymous().fetch("/console/chunk-AAAAAAAA.js");
+  expect([missing.status, missing.headers.get("cache-control")]).toEqual([404, "no-cache"]);
+});
+
 test.each(["localhost", "127.0.0.1"])("a page asked of %s moves to the console's host", async (host) => {
   const response = await request(`http://${host}:${new URL(consoleUrl()).port}/login?next=%2Faccount`, NAVIGATION);
   expect([response.status, response.headers.get("location")]).toEqual([302, `${consoleUrl()}/login?next=%2Faccount`]);

@@ -27,11 +27,14 @@ function consolePolicy(c: Context<ConsoleEnv>): string {
 }
 
 const HEADERS = {
-  // The files keep their names from one release to the next, so browsers revalidate them by ETag.
+  // Most files keep their names from one release to the next, so browsers revalidate them by ETag.
   "Cache-Control": "no-cache",
   "Cross-Origin-Opener-Policy": "same-origin",
   "Origin-Agent-Cluster": "?1",
 };
+
+/** esbuild names chunks and fonts after their contents. */
+const HASHED_NAME = /-[A-Z2-7]{8}\.(js|woff2)$/;
 
 function secured(asset: Response, policy: string, status = asset.status): Response {
   const response = new Response(asset.body, { status, headers: asset.headers });
@@ -48,6 +51,14 @@ function assetsOf(c: Context<ConsoleEnv>): Fetcher {
 async function serve(c: Context<ConsoleEnv>, path: string, policy: string): Promise<Response> {
   const headers = { "If-None-Match": c.req.header("If-None-Match") ?? "" };
   return secured(await assetsOf(c).fetch(new URL(path, c.req.url), { headers }), policy);
+}
+
+async function serveFile(c: Context<ConsoleEnv>): Promise<Response> {
+  const response = await serve(c, c.req.path, consolePolicy(c));
+  if (response.status < 400 && HASHED_NAME.test(c.req.path)) {
+    response.headers.set("Cache-Control", "public, max-age=31536000, immutable");
+  }
+  return response;
 }
 
 async function notFound(c: Context<ConsoleEnv>): Promise<Response> {
@@ -68,7 +79,7 @@ const ifPlaygroundIsOn: MiddlewareHandler<ConsoleEnv> = async (c, next) =>
 /** Mounted last: it answers every GET that no other route took. */
 export const consolePages = new Hono<ConsoleEnv>()
   .on("GET", [...CONSOLE_PATHS], onConsoleHost, (c) => serve(c, "/index.html", consolePolicy(c)))
-  .get("/console/:file", (c) => serve(c, c.req.path, consolePolicy(c)))
+  .get("/console/:file", serveFile)
   .get("/playground", ifPlaygroundIsOn, onConsoleHost, (c) => serve(c, "/playground/index.html", PLAYGROUND_POLICY))
   .get("/playground/:file", ifPlaygroundIsOn, (c) => serve(c, c.req.path, PLAYGROUND_POLICY))
   .get("*", notFound);
