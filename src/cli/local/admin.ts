@@ -25,26 +25,29 @@ export function createFirstAdmin(databaseUrl: string, wanted: Partial<SignIn>): 
   });
 }
 
-/** The installation admin with this address, or any if none is given. */
+/** The active installation admin with this address, or any if none is given. */
 export function findAdmin(databaseUrl: string, email?: string): Promise<string | undefined> {
   return withDatabase(databaseUrl, async (client) => {
     const { rows } = await client.query(
-      "select email from users where is_admin and email = coalesce($1, email) order by email limit 1",
+      `select email from users where is_admin and deactivated_at is null and email = coalesce($1, email)
+       order by email limit 1`,
       [email?.toLowerCase()],
     );
     return rows[0]?.email;
   });
 }
 
-/** Sets an installation admin's password, and ends the sessions that the old one opened. */
+/** Sets an installation admin's password, and ends their sessions and any reset link, as a change of password does. */
 export async function resetAdminPassword(databaseUrl: string, wanted: Partial<SignIn>): Promise<SignIn> {
   const { password = randomPassword() } = wanted;
   const email = await findAdmin(databaseUrl, wanted.email);
-  if (!email) throw new CliError("No installation admin has that address. Correct or unset VERANDA_ADMIN_EMAIL.");
+  if (!email)
+    throw new CliError("No active installation admin has that address. Correct or unset VERANDA_ADMIN_EMAIL.");
   const passwordHash = await hashPassword(password);
   await withDatabase(databaseUrl, (client) =>
     client.query(
-      `with admin as (update users set password_hash = $2 where email = $1 returning id)
+      `with admin as (update users set password_hash = $2 where email = $1 returning id),
+         link as (delete from reset_links where user_id in (select id from admin))
        delete from sessions where user_id in (select id from admin)`,
       [email, passwordHash],
     ),
