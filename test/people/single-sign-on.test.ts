@@ -187,6 +187,18 @@ test("attempts from one address are limited", async () => {
   expect([await again(), await again()]).toEqual(["OK", "TOO_MANY_ATTEMPTS"]);
 });
 
+test("so are the returns from the provider, which one attempt's cookie could repeat", async () => {
+  const [from, { address, cookie }] = [newAddress(), await approach(await start(), stack.addPerson())];
+  const count = "insert into rate_counters (key, count, resets_at) values ($1, $2, now() + interval '1 minute')";
+  await stack.sql(count, [`single-sign-on-return:${from}`, LIMITS.singleSignOnsPerMinute - 1]);
+  async function again() {
+    const response = await holder(cookie).fetch(address, { headers: { origin: null, "cf-connecting-ip": from } });
+    await response.arrayBuffer();
+    return response.status;
+  }
+  expect([await again(), await again()]).toEqual([303, 429]);
+});
+
 test("an invitation admits its own address from any domain, with or without an account", async () => {
   const [first, second] = await Promise.all([stack.createWorkspace(), stack.createWorkspace()]);
   const guest = stack.addPerson({ email: "guest@example.com" });

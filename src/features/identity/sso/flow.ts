@@ -34,18 +34,24 @@ const cookieName = (state: string): string => `__Host-veranda_sso_${sha256(state
 const attemptCookie = (state: string, value: string, maxAge: number): string =>
   serialize(cookieName(state), value, { path: "/", secure: true, httpOnly: true, sameSite: "Lax", maxAge });
 
-async function begin(ctx: Context, purpose: Purpose, next: string, email?: string): Promise<{ url: string }> {
-  const { address, cookies } = requireExchange(ctx);
-  // Each attempt is a request to the provider, which a stranger must not be able to flood in our name.
-  const [tally] = await addToCounters(ctx, [`single-sign-on:${address}`]);
+/**
+ * Both ends of an attempt call the provider, which a stranger must not be able to flood in our name. Each has its own
+ * count, since a cookie can be sent back any number of times.
+ */
+async function count(ctx: Context, end: "single-sign-on" | "single-sign-on-return"): Promise<void> {
+  const [tally] = await addToCounters(ctx, [`${end}:${requireExchange(ctx).address}`]);
   if (tally && tally.count > LIMITS.singleSignOnsPerMinute) {
     const message = `Single sign-on allows ${LIMITS.singleSignOnsPerMinute} attempts a minute. Try again in ${tally.secondsLeft} seconds.`;
-    throw new Refusal("TOO_MANY_ATTEMPTS", message);
+    throw new Refusal("TOO_MANY_ATTEMPTS", message, { status: 429 });
   }
+}
+
+async function begin(ctx: Context, purpose: Purpose, next: string, email?: string): Promise<{ url: string }> {
+  await count(ctx, "single-sign-on");
   const challenge = newChallenge();
   const url = await authorizationUrl(ctx, challenge, email);
   const token = await attemptToken.sign(ctx.config, { ...challenge, purpose, next });
-  cookies.push(attemptCookie(challenge.state, token, LIFETIMES.singleSignOn));
+  requireExchange(ctx).cookies.push(attemptCookie(challenge.state, token, LIFETIMES.singleSignOn));
   return { url };
 }
 
@@ -94,9 +100,9 @@ export async function answerCallback(services: Services, request: Request): Prom
   const spent = attemptCookie(state, "", 0);
   try {
     if (attempt?.state !== state) throw new Refusal("INVALID_STATE", STALE);
-    const person = await identify(services, attempt, url);
     const ctx = createContext(services, (await sessionCaller(services, request)) ?? ANONYMOUS, request);
-    await admit(ctx, person, attempt.purpose);
+    await count(ctx, "single-sign-on-return");
+    await admit(ctx, await identify(services, attempt, url), attempt.purpose);
     const location = config.hosts.consoleOrigin + attempt.next;
     const response = new Response(null, { status: 303, headers: { ...headers, location } });
     for (const cookie of [spent, ...requireExchange(ctx).cookies]) response.headers.append("set-cookie", cookie);
