@@ -1,8 +1,17 @@
 import { once } from "node:events";
 import { serve } from "@hono/node-server";
-import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+import { convertV4MiniflareOptions, fetch as forward, Miniflare } from "miniflare";
 import { onTestFinished } from "vitest";
 import { temporaryFolder } from "../support/folders.ts";
+
+export const ISSUER = "https://id.example.org";
+
+/** The uploaded settings name hosts that are not ours. The provider's discovery is answered here, and nothing leaves. */
+function outboundService(request) {
+  if (new URL(request.url).hostname === "127.0.0.1") return forward(request);
+  if (request.url === `${ISSUER}/.well-known/openid-configuration`) return Response.json({ issuer: ISSUER });
+  return new Response("A test reaches only loopback.", { status: 502 });
+}
 
 function optionsOf({ workers, assets }) {
   const options = [...workers.values()].map(({ name, metadata, modules, bindings, manifest }) => {
@@ -13,6 +22,7 @@ function optionsOf({ workers, assets }) {
       name,
       compatibilityDate: metadata.compatibility_date,
       compatibilityFlags: metadata.compatibility_flags,
+      outboundService,
       modulesRoot: "/",
       modules: modules
         .toSorted((one, other) => (other.name === metadata.main_module) - (one.name === metadata.main_module))

@@ -12,13 +12,13 @@ import { appsDatabaseUrlOf } from "../../src/cli/local/apps-database.ts";
 import { startNeonProxy } from "../../src/cli/local/neon-proxy.ts";
 import { keyId, keySecrets } from "../../src/contracts/keyring.ts";
 import { stackAddress } from "../support/index.ts";
-import { bootUploads } from "./boot.ts";
+import { bootUploads, ISSUER } from "./boot.ts";
 import { ACCOUNT, TOKEN } from "./cloudflare.ts";
 import { CONSOLE, DOMAINS, emptyDatabase, operator } from "./operator.ts";
 
 const LAPTOP = join(import.meta.dirname, "../release/fixtures/0.1.0");
 const CLIENT_SECRET = "the provider's $ecret";
-const SSO = ["VERANDA_OIDC_ISSUER=https://id.example.org", "VERANDA_OIDC_CLIENT_ID=veranda"];
+const SSO = [`VERANDA_OIDC_ISSUER=${ISSUER}`, "VERANDA_OIDC_CLIENT_ID=veranda"];
 
 const valuesOf = (worker, type: string) =>
   Object.fromEntries(worker.bindings.filter((each) => each.type === type).map(({ name, text }) => [name, text]));
