@@ -138,8 +138,14 @@ test("from an empty account through a restore and new keys to an upgrade, with t
   cloudflare.faults.refuses = undefined;
   expect(await operate("keys", "rotate")).toEqual({ resealed: stored, unreadable: 0 });
   expect((await site.fetch(`${CONSOLE}/api/operator/keys`, { headers })).status).toBe(200);
+  const beforeRetiring = record();
   await operate("keys", "retire");
   expect((await site.fetch(`${CONSOLE}/api/operator/keys`, { headers })).status).toBe(401);
+  // A copy of the record that still has the retired keys, which may have leaked, does not bring them back.
+  await writeDeploymentRecord(recordPath, beforeRetiring);
+  await operate("keys", "rotate");
+  expect((await site.fetch(`${CONSOLE}/api/operator/keys`, { headers })).status).toBe(401);
+  expect(record().keys.encryption.slice(1)).toEqual([beforeRetiring.keys.encryption[0]]);
   const { keys: newKeys, ...rest } = record();
   expect({ ...rest, keys }).toEqual(outdated);
   expect((await operate("keys", "list")).secrets).toEqual({ [keyId(newKeys.encryption[0])]: stored });

@@ -12,11 +12,19 @@ function mapRings(keys: Keys, change: (ring: Keyring) => Keyring): Keys {
   return { signing: change(keys.signing), encryption: change(keys.encryption) };
 }
 
-/** With a stale record, new secrets would replace keys that only the Worker still has. */
-async function findWithAllKeys(run: Invocation): Promise<Installation> {
+/**
+ * A stale record must neither replace keys that only the Worker has, nor give it back one that was retired, perhaps
+ * after a leak. So a key that the Worker lacks is dropped, unless a stored secret needs it.
+ */
+async function findWithLiveKeys(run: Invocation): Promise<Installation> {
   const installation = await findInstallation(run);
   const status = await readKeyStatus(installation);
-  if (USES.every((use) => installation.keys[use].map(keyId).includes(status[use][0] ?? ""))) return installation;
+  if (USES.every((use) => installation.keys[use].map(keyId).includes(status[use][0] ?? ""))) {
+    const live = [...status.signing, ...status.encryption, ...Object.keys(status.secrets)];
+    // Neither ring ends up empty: each has the Worker's current key.
+    const keys = mapRings(installation.keys, (ring) => ring.filter((key) => live.includes(keyId(key))) as Keyring);
+    return { ...installation, keys };
+  }
   const fix = "Copy it from the machine that last changed the keys.";
   throw new CliError(`The Worker uses a key that ${installation.home} lacks. ${fix}`, { kind: "conflict" });
 }
@@ -47,7 +55,7 @@ export async function list(run: Invocation): Promise<KeyStatus> {
 
 /** In two steps, since old and new Workers briefly run side by side: all must accept a key before any uses it. */
 export async function rotate(run: Invocation): Promise<Resealed> {
-  let installation = await findWithAllKeys(run);
+  let installation = await findWithLiveKeys(run);
   run.out.note("Adding new keys…");
   const added = mapRings(installation.keys, (ring) => [...ring, randomBytes(32).toString("base64url")]);
   installation = await putKeys(installation, added, run.shell.env);
@@ -61,7 +69,7 @@ export async function rotate(run: Invocation): Promise<Resealed> {
 }
 
 export async function retire(run: Invocation): Promise<Resealed> {
-  let installation = await findWithAllKeys(run);
+  let installation = await findWithLiveKeys(run);
   // A rotation that was cut short may have left the Worker a step behind.
   const status = await readKeyStatus(installation);
   if (USES.some((use) => status[use][0] !== keyId(installation.keys[use][0]))) {
