@@ -3,6 +3,7 @@ import { BaseSequencer, type TestSpecification } from "vitest/node";
 /** Vitest knows durations only from an earlier run, and otherwise goes by size. These files are small but slow. */
 const SLOW = [
   "live/faults/streams",
+  "faults/round",
   "app-platform/streams",
   "backup/round-trip",
   "console/workloads",
