@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import pg from "pg";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { localInstallation } from "../../src/cli/installation/installation.ts";
 import { operatorCall, operatorToken } from "../../src/cli/installation/operator.ts";
 import { withDatabase } from "../../src/cli/local/database.ts";
@@ -159,6 +160,25 @@ test("dead letters, a slow queue and a lost node degrade the installation, and d
   expect(statusesOf(report)).toMatchObject({ queue: "degraded", nodes: "degraded" });
   expect(report).toMatchObject({ queue: { waiting: 1, deadLetters: 1 }, nodes: [{ name: "attic", status: "LOST" }] });
   expect(report.queue.lagSeconds).toBeGreaterThanOrEqual(120);
+});
+
+test("a Postgres that is silent fails /health too", async () => {
+  const holder = new pg.Client(stack.databaseUrl);
+  await holder.connect();
+  onTestFinished(() => holder.end());
+  await holder.query("begin; lock table drizzle.__drizzle_migrations");
+  const response = await stack.request(urlOf("", "/health"), { signal: AbortSignal.timeout(20_000) });
+  expect([response.status, await response.text()]).toEqual([503, expect.stringContaining("no answer in 5 s")]);
+});
+
+test("made-up credentials do not get a stranger a report of their own", async () => {
+  async function cost(headers: object) {
+    const before = stack.roundTrips();
+    await Promise.all(Array.from({ length: 20 }, () => get("/admin/health", headers)));
+    return stack.roundTrips() - before;
+  }
+  // One report takes four or more.
+  expect(await cost({ cookie: "junk=1" })).toBeLessThan(40);
 });
 
 test("while Postgres is down, a monitor learns which part fails, and the operator why", async () => {

@@ -94,8 +94,11 @@ export function restore(run: RestoreRun, given: string) {
         `${plural(unreadable, "secret")} of apps' settings or Superset cannot be read, and must be entered again.`,
       );
     out.say(`Restored ${described}.`);
+    const setting = shell.env.VERANDA_DATA_DIR ? " with the same VERANDA_DATA_DIR" : "";
     out.say(
-      deployed ? `Sign in at ${deployed.consoleUrl}, as before.` : `Run "${startCommand()}", and sign in as before.`,
+      deployed
+        ? `Sign in at ${deployed.consoleUrl}, as before.`
+        : `Run "${startCommand()}"${setting}, and sign in as before.`,
     );
     return { ...facts, unreadableSecrets: unreadable };
   });
