@@ -44,7 +44,8 @@ const EXTRA_SQL = `
 let source, target, laptop, data, answers, localToken;
 
 beforeAll(async () => {
-  [source, target] = await Promise.all([startOwnStack(), startOwnStack()]);
+  // The data set's node sends no heartbeat, and losing it would add an event after the backup.
+  [source, target] = await Promise.all([startOwnStack({ VERANDA_NODE_LOST_SECONDS: 3600 }), startOwnStack()]);
   laptop = await installationOf(source);
   data = await fillDataSet(source);
   await source.sql(EXTRA_SQL);
