@@ -1,6 +1,6 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { delimiter, join } from "node:path";
-import axe from "axe-core";
 import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import { type Client, consoleUrl } from "./index.ts";
@@ -9,10 +9,14 @@ import { type Client, consoleUrl } from "./index.ts";
 const NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
 const FLAGS = [
   "--disable-gpu",
+  // A process fewer to start, and to send each frame to.
+  "--in-process-gpu",
   "--disable-quic",
   "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE *.localhost, EXCLUDE localhost, EXCLUDE 127.0.0.1",
 ];
 const WAIT_MS = 30_000;
+/** Less than half of what the package's `source` holds, and Node need not run it. */
+const AXE_SOURCE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
 
 export function findChromium({ CHROMIUM_PATH, PATH = "" } = process.env): string {
   const onPath = NAMES.flatMap((name) => PATH.split(delimiter).map((folder) => join(folder, name)));
@@ -81,7 +85,7 @@ export function watchPolicy(page: Page): string[] {
 
 /** Checks the page as it stands with axe-core, in light and in dark, and that a phone shows its whole width. */
 export async function expectAccessible(page: Page) {
-  if (await page.evaluate(() => !window.axe)) await page.evaluate(axe.source);
+  if (await page.evaluate(() => !window.axe)) await page.evaluate(AXE_SOURCE);
   for (const colorScheme of ["dark", "light"] as const) {
     await page.emulateMedia({ colorScheme });
     // The themes differ only in colour.
