@@ -19,7 +19,7 @@ const scratch = mkdtempSync(join(tmpdir(), "veranda-package-"));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 const [home, prefix, project] = ["a home", "global", "a project"].map((name) => join(scratch, name));
 const globalPackage = join(prefix, "lib/node_modules/veranda");
-const JUNK = /\.(test|generated)\.|^test\/|_snapshot\.json$|\.pem$|(^|\/)(\.wrangler|\.veranda|\.dev\.vars|\.ci)\b/;
+const JUNK = /\.(test|generated)\.|^test\/|\.pem$|(^|\/)(\.wrangler|\.veranda|\.dev\.vars|\.ci)\b/;
 
 let tarball: string;
 let packed: string[];
@@ -36,6 +36,11 @@ test("the package holds no test, key or leftover", async () => {
   tarball = join(scratch, about.filename);
   packed = about.files.map(({ path }) => path).sort();
   expect(packed).toContain("wrangler.toml");
+  const snapshots = globSync("migrations/meta/*_snapshot.json", { cwd: PROJECT_ROOT }).sort();
+  expect(
+    packed.filter((path) => path.endsWith("_snapshot.json")),
+    "the doctor reads them",
+  ).toEqual(snapshots);
   expect(packed.filter((path) => JUNK.test(path))).toEqual([]);
 });
 
