@@ -1,12 +1,12 @@
-import { mkdirSync } from "node:fs";
-import { delimiter } from "node:path";
+import { existsSync, mkdirSync } from "node:fs";
+import { delimiter, join } from "node:path";
 import { expect } from "vitest";
 import { launch, PASSWORD } from "../local-stack/instance.ts";
 import { runProcess } from "../support/veranda-process.ts";
 
-/** With the system's Node, and nothing of the checkout's. */
+/** With the system's Node, nothing of the checkout's, and no PostgreSQL but the package's own. */
 const PATH = process.env.PATH.split(delimiter)
-  .filter((folder) => !folder.includes("node_modules"))
+  .filter((folder) => !folder.includes("node_modules") && !existsSync(join(folder, "initdb")))
   .join(delimiter);
 
 export async function outputOf({ ended }: ReturnType<typeof runProcess>): Promise<string> {
