@@ -178,6 +178,33 @@ export const LIMITS = {
   metricsDays: 30,
   eventRetentionDays: 365,
 
+  workspaceTables: 100,
+  /** Of all of a workspace's declarations, as JSON. An isolate keeps those of several workspaces. */
+  declarationsLength: 500_000,
+  /** Of a table or a field. Postgres allows 63 bytes, and an index's name adds to it. */
+  tableNameLength: 40,
+  tableFields: 100,
+  fieldChoices: 500,
+  tableRows: 5_000_000,
+  /** Of the values in one write of a row. */
+  rowBytes: 64 * KiB,
+  /** An entry of a B-tree holds 2,704 bytes, and a character takes up to four. */
+  indexedTextLength: 500,
+  jsonFieldDepth: 32,
+  tablePageRows: 1000,
+  tableGroups: 1000,
+  batchChanges: 200,
+  filterConditions: 50,
+  filterListValues: 1000,
+  sortOrGroupFields: 4,
+  tableMeasures: 20,
+  idempotencyKeyLength: 200,
+  idempotencyDays: 7,
+  /** For each statement that reads or writes rows. */
+  tableQuerySeconds: 5,
+  /** For each statement of a plan or an import. */
+  tableChangeSeconds: 120,
+
   edgeMemoryBytes: 32_000_000,
 } as const;
 

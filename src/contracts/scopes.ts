@@ -7,6 +7,8 @@ export const SCOPE_DESCRIPTIONS = {
   FILES_WRITE: "Write, upload and delete the workspace's files",
   DATASETS_READ: "See datasets and download their files",
   DATASETS_WRITE: "Create, change and delete datasets and their versions",
+  TABLES_READ: "Read the rows of the tables granted to the webapp",
+  TABLES_WRITE: "Add, change and delete rows of the tables granted to the webapp",
   APPS_CALL: "Call the apps' hooks and activities that an admin has opened to the workspace",
 } as const;
 

@@ -70,6 +70,8 @@ function driverError(error: unknown): NeonDbError | undefined {
   return error instanceof Error ? driverError(error.cause) : undefined;
 }
 
+export const sqlStateOf = (error: unknown): string => driverError(error)?.code ?? "";
+
 /** The refusal behind a database error that the caller's input, or a race with a deletion, brought about. */
 export function databaseRefusal(error: unknown): Refusal | undefined {
   const cause = driverError(error);

@@ -11,6 +11,8 @@ export interface Feed<Args, Payload> {
   admit?(ctx: Context, args: Args): Promise<void>;
   /** The field's value for an event, or undefined if the event is not one of its own. `cursor` is added to it. */
   select(event: Event, args: Args, ctx: Context): Payload | undefined;
+  /** A second look at a step's values, which may ask Postgres. One that it gives as undefined is not delivered. */
+  sift?(ctx: Context, args: Args, values: Payload[]): Promise<(Payload | undefined)[]>;
 }
 
 export type ChangeKind = "CREATED" | "UPDATED" | "DELETED";

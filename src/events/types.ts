@@ -41,6 +41,9 @@ type App = {
 };
 type Certificate = { name: string; fingerprint: string };
 type Pipeline = { pipelineId: string; name: string };
+type Table = { tableId: string; table: string };
+/** `before` and `after` are the values by which the table's read rules judge the row. The API does not show them. */
+type Row = Table & { rowId: string; before?: object; after?: object };
 type Run = Pipeline & { runId: string; status: string; progress: number };
 
 /** What each type of event records. Stored events outlast a release, so a shape may only gain optional properties. */
@@ -119,6 +122,13 @@ export interface EventData {
   /** A message, an output or progress, from the run itself. */
   PIPELINE_RUN_REPORTED: Run;
   PIPELINE_RUN_UPDATED: Run;
+  TABLE_CREATED: Table;
+  TABLE_UPDATED: Table;
+  TABLE_DELETED: Table;
+  ROW_CREATED: Row;
+  ROW_UPDATED: Row;
+  ROW_DELETED: Row;
+  ROWS_IMPORTED: Table & { count: number };
 }
 
 export type EventType = keyof EventData;

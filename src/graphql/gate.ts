@@ -21,7 +21,14 @@ export type Needs = ReadonlyMap<string, readonly Scope[]>;
 
 type Field = GraphQLField<unknown, unknown> | undefined;
 
-const RUN_SCOPES: readonly Scope[] = ["FILES_READ", "FILES_WRITE", "DATASETS_READ", "DATASETS_WRITE"];
+const RUN_SCOPES: readonly Scope[] = [
+  "FILES_READ",
+  "FILES_WRITE",
+  "DATASETS_READ",
+  "DATASETS_WRITE",
+  "TABLES_READ",
+  "TABLES_WRITE",
+];
 
 /** The scopes that a field's directive names. A field without the directive is closed to every webapp. */
 export function scopesOf(schema: GraphQLSchema, field: Field): readonly Scope[] {
@@ -89,7 +96,7 @@ function judgeRun(schema: GraphQLSchema, fields: [string, Field][]): Refusal | u
   const refused = fields.filter(([name, field]) => name.startsWith("Subscription.") || !isOpen(field));
   if (refused.length === 0) return undefined;
   const names = refused.map(([name]) => name).sort();
-  const rule = "It opens its workspace's files and datasets, and the mutations with which a run reports";
+  const rule = "It opens its workspace's files, datasets and tables, and the mutations with which a run reports";
   return new Refusal("PERMISSION_DENIED", `A run's token does not allow: ${names.join(", ")}. ${rule}.`);
 }
 

@@ -39,6 +39,9 @@ import { resolvers as pipelines } from "../features/pipelines/resolvers.ts";
 import pipelineTypes from "../features/pipelines/schema.graphql";
 import { resolvers as quotas } from "../features/quotas/resolvers.ts";
 import quotaTypes from "../features/quotas/schema.graphql";
+import { rowChanged } from "../features/tables/feeds.ts";
+import { resolvers as tables } from "../features/tables/resolvers.ts";
+import tableTypes from "../features/tables/schema.graphql";
 import { resolvers as dev } from "../features/webapps/dev/resolvers.ts";
 import devTypes from "../features/webapps/dev/schema.graphql";
 import { resolvers as domains } from "../features/webapps/domains/resolvers.ts";
@@ -85,6 +88,7 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [pipelineTypes, pipelines],
   [fileTypes, files],
   [datasetTypes, datasets],
+  [tableTypes, tables],
   [auditTypes, audit],
   [appTypes, apps],
   [appAccessTypes, appAccess],
@@ -104,6 +108,7 @@ export const feeds: Record<string, Feed<unknown, object>> = {
   fileChanged,
   hookTriggered,
   pipelineRunUpdated,
+  rowChanged,
   systemEvent,
   webappPublished,
 } satisfies Record<Exclude<keyof Subscription, "__typename">, unknown>;

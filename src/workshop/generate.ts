@@ -54,6 +54,12 @@ const MODELS = {
   BucketObject: "../features/files/tables.ts#ShownObject",
   ReadFileContentResult: "../features/files/reading.ts#ReadResult",
 
+  RowChange: "../features/tables/feeds.ts#RowChange",
+  Table: "../features/tables/describing.ts#ShownTable",
+  TablePlan: "../features/tables/plan/plan.ts#Plan",
+  TableRowPage: "../features/tables/resolvers.ts#ListedRows",
+  TableRowVersion: "../features/tables/rows/history.ts#RowVersion",
+
   DatasetChange: "../features/datasets/feeds.ts#DatasetChange",
   Dataset: "../features/datasets/tables.ts#Dataset",
   DatasetLink: "../features/datasets/tables.ts#DatasetLink",

@@ -62,10 +62,13 @@ async function renderAlike(batch: Batch, followers: Follower[]): Promise<Renderi
   });
 
   const refusal = selected.length > 0 ? await feed.admit?.(ctx, args).catch(onlyRefusal) : undefined;
+  const values = refusal ? [] : selected.map(({ value }) => value);
+  const sifted = (values.length > 0 && (await feed.sift?.(ctx, args, values))) || values;
+  const shown = selected.flatMap(({ position }, place) => (sifted[place] ? [{ position, value: sifted[place] }] : []));
 
   // Side by side, so that the events share their round trips.
   const payloads = await Promise.all(
-    (refusal ? [] : selected).map(async ({ position, value }) => {
+    shown.map(async ({ position, value }) => {
       const cursor = String(position);
       const rootValue = { [field]: { ...value, cursor } };
       const result = await executeSubscriptionEvent({ ...execution, rootValue, contextValue: ctx });

@@ -11,6 +11,8 @@ import { listDeadLetters, replayDeadLetter, takeDeadLetter } from "./dead-letter
 import { auditLog } from "./log.ts";
 
 const PER_PAGE = 50;
+/** What an event holds only for Veranda's own use. */
+const HIDDEN = ["agents", "schedule", "before", "after"];
 
 export const resolvers: Resolvers = {
   Query: {
@@ -28,7 +30,7 @@ export const resolvers: Resolvers = {
   SystemEvent: {
     actor: ({ userId }, _, ctx) => findUser(ctx, userId),
     at: (event) => event.createdAt,
-    data: ({ data: { agents: _agents, schedule: _schedule, ...shown } }) => shown,
+    data: ({ data }) => Object.fromEntries(Object.entries(data).filter(([name]) => !HIDDEN.includes(name))),
     changedFields: (event) => event.changedFields ?? [],
     workspaceId: ({ streamId }) => (streamId === INSTALLATION || streamId === HOOK_STREAM ? null : streamId),
     workspaceSlug: async ({ streamId }, _, ctx) => (await loadRow(ctx, workspaces, streamId))?.slug ?? null,

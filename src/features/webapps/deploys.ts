@@ -12,10 +12,11 @@ import type {
 } from "../../core/resolver-types.generated.ts";
 import { cleanName } from "../../core/text.ts";
 import { requireSha256 } from "../../core/uploads.ts";
+import { granting } from "../tables/grants.ts";
 import { unpackArchive } from "./archives.ts";
 import { blobSizes } from "./blobs.ts";
 import { startingDraft } from "./drafts/rows.ts";
-import { type Change, changeWebapp, insertWebapp } from "./publishing.ts";
+import { ALONE, type Change, changeWebapp, insertWebapp, together } from "./publishing.ts";
 import { requireUpToDate, retryRaces } from "./races.ts";
 import { cleanMessage, cleanSettings } from "./settings.ts";
 import { requireType } from "./sources.ts";
@@ -105,12 +106,15 @@ export async function deployWebapp(
       : await unpackArchive(ctx, workspace.id, input.archive);
   const { snapshot, warnings } = await storeSnapshot(ctx, { workspaceId: workspace.id, isPublic }, files);
   const draftId = input.draft ? crypto.randomUUID() : null;
-  const change: Change = draftId
-    ? {
-        along: (owner) =>
-          startingDraft(ctx, owner, { ...snapshot, id: draftId, message, baseVersionId: owner.publishedVersionId }),
-      }
-    : { publish: { ...snapshot, message } };
+  const grants = input.tables ? await granting(ctx, workspace.id, input.tables) : undefined;
+  const drafting: Change["along"] = (owner) =>
+    draftId
+      ? startingDraft(ctx, owner, { ...snapshot, id: draftId, message, baseVersionId: owner.publishedVersionId })
+      : ALONE;
+  const change: Change = {
+    publish: draftId ? undefined : { ...snapshot, message },
+    along: (owner) => together(drafting(owner), grants?.(owner) ?? ALONE),
+  };
 
   const deployed = await retryRaces(["SAVE_FAILED", ...(input.createOnly ? [] : ["ALREADY_EXISTS"])], async () => {
     const target = await targetOf(ctx, workspace.id, input);

@@ -31,7 +31,13 @@ export interface Companion {
   writes: Statement[];
 }
 
-const ALONE: Companion = { checks: [], events: [], writes: [] };
+export const ALONE: Companion = { checks: [], events: [], writes: [] };
+
+export const together = (first: Companion, second: Companion): Companion => ({
+  checks: [...first.checks, ...second.checks],
+  events: [...first.events, ...second.events],
+  writes: [...first.writes, ...second.writes],
+});
 
 const nameTaken = (): Refusal =>
   new Refusal("ALREADY_EXISTS", "This workspace has a webapp of that name. Update it, or choose another name.");
