@@ -196,6 +196,7 @@ export const LIMITS = {
   batchChanges: 200,
   filterConditions: 50,
   filterListValues: 1000,
+  tableSearchLength: 200,
   sortOrGroupFields: 4,
   tableMeasures: 20,
   idempotencyKeyLength: 200,

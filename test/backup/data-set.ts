@@ -11,6 +11,7 @@ import { filesOf, mutate } from "../files/support.ts";
 import { onlineNode } from "../nodes/stand-in.ts";
 import { addPipeline, run, upload } from "../pipelines/support.ts";
 import { ADMIN } from "../support/helpers.ts";
+import { tablesOf } from "../tables/support.ts";
 import { ACCOUNT, DASHBOARD } from "../webapps/superset-stand-in.ts";
 import { type Questions, urlOf } from "./answers.ts";
 
@@ -56,6 +57,39 @@ async function addData(workspace, partner) {
   await done(datasets.addVersion({ datasetId: dataset.id, name: "Second", files: [csv("b.csv"), csv("c.csv")] }));
   await partner.addMember(workspace.editor, "EDITOR");
   await done(datasets.link(dataset.id, partner.slug));
+}
+
+const TABLES = {
+  sites: {
+    key: "serial",
+    fields: { name: { type: "text", unique: true }, country: { type: "reference", table: "countries" } },
+  },
+  visits: {
+    kind: "history",
+    fields: {
+      number: { type: "sequence", format: "V/{number}" },
+      site: { type: "reference", table: "sites", required: true },
+      mood: { type: "choice", choices: ["l'été", "a\\b"] },
+      answers: { type: "json", indexed: true },
+    },
+    rules: { viewer: { create: true, read: "own", update: "own" } },
+  },
+  cash: {
+    kind: "ledger",
+    balanced: true,
+    fields: { account: { type: "text" }, amount: { type: "decimal", required: true, scale: 2 } },
+  },
+};
+const VISIT = "01930000-0000-7000-8000-000000000001";
+
+async function addTables({ slug, editor, viewer }) {
+  const [editing, viewing] = [tablesOf(editor, slug), tablesOf(viewer, slug)];
+  await done(editing.apply(TABLES));
+  await editing.add("sites", { name: "Kisumu\t\\", country: "KE" });
+  await editing.add("visits", { site: 1 });
+  const [visit] = await viewing.add("visits", { id: VISIT, site: 1, mood: "l'été", answers: { water: ["well"] } });
+  await done(viewing.update("visits", visit, { mood: "a\\b" }));
+  await editing.add("cash", { account: "till", amount: "0.10" }, { account: "sales", amount: "-0.10" });
 }
 
 async function addRuns(stack, workspace) {
@@ -133,6 +167,13 @@ const queriesOf = (slug: string): Questions["queries"] => [
     query: `{ pipelines { items { code versions { items { id number name zipfile files { path content } } }
     runs { items { id status executionDate duration logs logsUrl messages { priority message } outputs { ... on BucketObject { key } } } } } } }`,
   },
+  {
+    as: "token",
+    query: `{ tables { name declaration rowCount } tableRows(table: "visits", expand: ["site"]) { items }
+    tableRowHistory(table: "visits", id: "${VISIT}") { items { kind at changedFields row } }
+    tableBalances(table: "cash", groupBy: ["account"]) { items { key balance } } }`,
+  },
+  { as: "viewer", query: `{ tableRows(workspaceSlug: "${slug}", table: "visits") { items } }` },
   { as: "viewer", query: "{ appUis { name version routeBase origin settings } }" },
 ];
 
@@ -156,6 +197,7 @@ export async function fillDataSet(stack) {
   const { token } = await done(mutate(editor, "generateWorkspaceToken", { slug, name: "CI" }, "token"));
   const pages = await addWebapps(stack, workspace);
   await addData(workspace, partner);
+  await addTables(workspace);
   const node = await addRuns(stack, workspace);
   const { appUrl, page } = await addApp(stack, workspace);
   await stack.eventually(async () => (await stack.sql("select from events where handled_at is null")).length === 0);

@@ -1,7 +1,7 @@
 import { neon, neonConfig } from "@neondatabase/serverless";
 import { Hono } from "hono";
 
-// Makes the statements that Veranda was seen to make, one after the other, and nothing else.
+// Makes the statements that Veranda was seen to make, the sign-in check and then the rest, and nothing else.
 
 let statements = [];
 let sql = null;
@@ -15,7 +15,8 @@ export default new Hono()
   })
   .post("/graphql/", async (c) => {
     await c.req.json();
-    const [session, query] = statements;
+    const [session, ...rest] = statements;
     if ((await sql.query(session.query, session.params)).length === 0) return c.body(null, 401);
-    return c.json(await sql.query(query.query, query.params));
+    const queries = rest.map(({ query, params }) => sql.query(query, params));
+    return c.json(await (queries.length > 1 ? sql.transaction(queries) : queries[0]));
   });

@@ -11,8 +11,9 @@ import { rpc } from "./rpc.ts";
 import { runs } from "./runs.ts";
 import { scale } from "./scale.ts";
 import { soak } from "./soak.ts";
+import { tables } from "./tables.ts";
 
-const WITHOUT_DOCKER = { pages, api, deploy, live, rpc, scale, memory, soak, bundle: bundleSize };
+const WITHOUT_DOCKER = { pages, api, deploy, live, rpc, tables, scale, memory, soak, bundle: bundleSize };
 const SUITES = { ...WITHOUT_DOCKER, agent, runs, proxy };
 
 const chosen =

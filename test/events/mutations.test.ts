@@ -6,6 +6,7 @@ import { filesOf } from "../files/support.ts";
 import { holderOf, invite, login, membershipOf, mutate, NEW_PASSWORD, register } from "../people/operations.ts";
 import * as pipelines from "../pipelines/support.ts";
 import { admin, anonymous, createUser, createWorkspace, publish, request, sql } from "../support/index.ts";
+import { tablesOf } from "../tables/support.ts";
 import * as webapps from "../webapps/operations.ts";
 import { ACCOUNT, startSuperset } from "../webapps/superset-stand-in.ts";
 import { OF_ACCOUNTS, OF_APPS, ON_NODES, recorded, WITH_DNS } from "./log.ts";
@@ -346,6 +347,47 @@ test("pipelines and runs", async () => {
   await sql("update pipeline_runs set status = 'running', progress = 40 where id = $1", [run.id]);
   await stop(run, "terminating", 40);
   await commits("deletePipeline", () => pipelines.remove(owner, pipeline.id), [["PIPELINE_DELETED", about]]);
+});
+
+test("tables and rows", async () => {
+  const workspace = await createWorkspace();
+  const { editor } = workspace;
+  const webapp = await publish(workspace, { "index.html": "" }, { name: "Form" });
+  const [api, commits] = [tablesOf(editor, workspace.slug), checker(workspace.id, editor.id)];
+  const about = { tableId: anId, table: "notes" };
+  const notes = { key: "serial", fields: { a: { type: "text" }, b: { type: "text" } } };
+  await commits("applyTables", () => api.apply({ notes }), [["TABLE_CREATED", about]]);
+  await commits("applyTables", () => api.apply({ notes }), []);
+  await commits("applyTables", () => api.apply({ notes: { ...notes, label: "Notes" } }), [
+    ["TABLE_UPDATED", about, ["label"]],
+  ]);
+  const granting = () => mutate(editor, "setWebappTables", { webappId: webapp.id, tables: ["notes"] });
+  await commits("setWebappTables", granting, [["WEBAPP_UPDATED", { webappId: webapp.id, name: "Form" }, ["tables"]]]);
+  await commits("setWebappTables", granting, []);
+
+  const ofRow = (rowId: string, ...images: string[]) => ({
+    ...about,
+    rowId,
+    ...Object.fromEntries(images.map((name) => [name, {}])),
+  });
+  const { row } = await commits("createTableRow", () => api.create("notes", { a: "1" }), [
+    ["ROW_CREATED", ofRow("1", "after")],
+  ]);
+  await commits("updateTableRow", () => api.update("notes", row, { a: "1" }), []);
+  const updated = [["ROW_UPDATED", ofRow("1", "before", "after"), ["b"]]];
+  await commits("updateTableRow", () => api.update("notes", row, { a: "1", b: "2" }), updated);
+  const changes = [
+    { action: "CREATE", table: "notes" },
+    { action: "DELETE", table: "notes", id: 1 },
+  ];
+  await commits("changeTableRows", () => api.batch(changes), [
+    ["ROW_CREATED", ofRow("2", "after")],
+    ["ROW_DELETED", ofRow("1", "before")],
+  ]);
+  await commits("deleteTableRow", () => api.delete("notes", { id: 2, version: 1 }), [
+    ["ROW_DELETED", ofRow("2", "before")],
+  ]);
+  await commits("applyTables", () => api.apply({}, { drop: ["notes"] }), [["TABLE_DELETED", about]]);
 });
 
 test("dead letters, which belong to no workspace", async () => {

@@ -7,6 +7,7 @@ const RESULT = "success errors message";
 const PERSON = { User: "id displayName firstName lastName" };
 const OBJECT = { BucketObject: "key name path type size contentType updatedAt" };
 const RUN = "id status config triggerMode executionDate duration timeout progress enableDebugLogs hasErrorMessages";
+const TABLE = "name declaration isBuiltIn allowedOperations";
 const DATASET = "id slug name description createdAt updatedAt";
 const LINK = "id createdAt";
 const VERSION = "id name changelog description createdAt";
@@ -110,6 +111,27 @@ export const OPENED_BY = {
     DatasetLink: LINK,
     DatasetVersion: VERSION,
     DatasetVersionFile: VERSION_FILE,
+  },
+  TABLES_READ: {
+    Query: "tables table tableRow tableRows tableGroups tableBalances tableRowHistory",
+    Subscription: "rowChanged",
+    RowChange: "cursor kind rowId changedFields row",
+    Table: `${TABLE} rowCount`,
+    TableRowPage: "items nextCursor totalItems",
+    TableGroups: "items isComplete",
+    TableGroup: "key count values",
+    TableBalances: "items isComplete",
+    TableBalance: "key count balance",
+    TableRowHistory: "items nextCursor",
+    TableRowVersion: "kind at userId changedFields row",
+  },
+  TABLES_WRITE: {
+    Query: "tables table",
+    Mutation: "createTableRow updateTableRow deleteTableRow changeTableRows",
+    Table: TABLE,
+    TableRowResult: `${RESULT} fieldErrors row`,
+    ChangeTableRowsResult: `${RESULT} fieldErrors failedIndex rows`,
+    TableFieldError: "field message",
   },
   APPS_CALL: {
     Mutation: "triggerHook requestActivity",

@@ -1,9 +1,11 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { filesOf } from "../files/support.ts";
+import { cutOff } from "../limits/boundary.ts";
 import { expectAnswer, expectEvents, FILE_CHANGES, listenOn, refusal, setScene } from "../live/scene.ts";
 import { addPipeline } from "../pipelines/support.ts";
 import { followRun, startWorld } from "../runs/support.ts";
 import { eventually, request } from "../support/index.ts";
+import { workspaceWithTables } from "../tables/support.ts";
 import { UUID } from "./support.ts";
 
 const TRAFFIC = "{ requests clientErrors serverErrors p50Ms p95Ms }";
@@ -210,3 +212,26 @@ test("the edge reports its own requests, with no further one to prompt it", asyn
   expect(webappTraffic.requests).toBeGreaterThanOrEqual(5);
   expect(webappTraffic.clientErrors).toBeGreaterThanOrEqual(2);
 });
+
+cutOff(
+  "idempotencyDays",
+  async (days) => {
+    const { workspace, editor } = await workspaceWithTables(
+      { t: { fields: { a: { type: "text" } } } },
+      stack.createWorkspace,
+    );
+    const create = (idempotencyKey: string) => editor.create("t", {}, { idempotencyKey });
+    const [first] = [await create("tried"), await create("ancient")];
+    await stack.sql(
+      `update data_keyed_writes set created_at = now() - interval '1 day' * case key when 'tried' then $2::float8 else 99 end
+      where workspace_id = $1`,
+      [workspace.id, days],
+    );
+    await stack.runScheduled();
+    await stack.eventually(
+      async () => !(await stack.sql("select from data_keyed_writes where key = 'ancient'")).length,
+    );
+    return (await create("tried")).row.id === first.row.id;
+  },
+  0.01,
+);

@@ -41,6 +41,8 @@ const ELSEWHERE = {
 
 /** Limits whose test shows that they hold, but does not come close from both sides. */
 const LOOSELY = {
+  tableQuerySeconds: ["test/limits/tables.test.ts", "a slow statement is ended"],
+  tableChangeSeconds: ["test/limits/tables.test.ts", "a slow statement is ended"],
   pingSeconds: ["test/live/limits.test.ts", "while those that answer pings stay"],
   nodeLostSeconds: ["test/nodes/nodes.test.ts", "a node that goes silent is lost"],
   proxySeconds: ["test/app-platform/proxy-nodes.test.ts", "the deadline ends a silent app's request"],

@@ -17,12 +17,12 @@ const own = await runningIn(workspace);
 const files = filesOf(own, workspace.slug);
 const byAddress = consoleUrl().replace("veranda.localhost", "127.0.0.1");
 
-test("the gate opens files, datasets and reporting, and no other field of the schema", async () => {
+test("the gate opens files, datasets, tables and reporting, and no other field of the schema", async () => {
   const reporting = ["logPipelineMessage", "updatePipelineProgress", "addPipelineOutput", "updatePipelineHeartbeat"];
   const expected = [
-    ...[...openFields(["FILES_READ", "FILES_WRITE", "DATASETS_READ", "DATASETS_WRITE"])].filter(
-      (field) => !/^(Subscription|WebappPublication)\.|currentCursor/.test(field),
-    ),
+    ...[
+      ...openFields(["FILES_READ", "FILES_WRITE", "DATASETS_READ", "DATASETS_WRITE", "TABLES_READ", "TABLES_WRITE"]),
+    ].filter((field) => !/^(Subscription|WebappPublication)\.|currentCursor/.test(field)),
     ...[...reporting, "generateDatasetUploadUrl", "prepareVersionFileDownload"].flatMap((name) => [
       `Mutation.${name}`,
       ...["success", "errors", "message"].map((field) => `${name[0].toUpperCase()}${name.slice(1)}Result.${field}`),

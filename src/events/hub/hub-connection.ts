@@ -146,6 +146,7 @@ export class HubConnection extends Connection {
     if (authorise(ctx, subscription) !== this.hub) {
       throw new Refusal("WORKSPACE_NOT_FOUND", "The workspace of this subscription was deleted.");
     }
+    await subscription.feed.admit?.(ctx, subscription.args);
     const head = await this.#parts.head(this.hub);
     const position = startingPosition(subscription, params, head);
     if (!running.isOver) this.#parts.delivery.join(this.follow(running, subscription, position), head);

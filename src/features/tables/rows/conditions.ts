@@ -1,4 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
+import { LIMITS } from "../../../contracts/limits.ts";
 import { fieldsOf } from "../../../contracts/tables/columns.ts";
 import type { Action } from "../../../contracts/tables/declaration.ts";
 import { type Condition, readFilter, type Test } from "../../../contracts/tables/filter.ts";
@@ -12,7 +13,6 @@ import { columnOf, typed, typedList } from "../sql-values.ts";
 // Filters and rules as SQL. Only declared names become text, and every value is a parameter.
 
 const SIGNS = { lt: "<", lte: "<=", gt: ">", gte: ">=" };
-const SEARCH_LENGTH = 200;
 
 function joined(parts: SQL[], word: "and" | "or"): SQL {
   if (parts.length > 1) return sql`(${sql.join(parts, sql.raw(` ${word} `))})`;
@@ -78,7 +78,8 @@ export const ruleSql = (visit: Visit, table: Table, action: Action, alias: strin
 
 /** Each word must be in one of the row's text, choice or sequence fields, in any letter case. */
 function searchSql(table: Table, alias: string, search: string): SQL {
-  if (search.length > SEARCH_LENGTH) reject("search", `holds at most ${SEARCH_LENGTH} characters`);
+  if (search.length > LIMITS.tableSearchLength)
+    reject("search", `holds at most ${LIMITS.tableSearchLength} characters`);
   const texts = fieldsOf(table).filter(({ valueType }) => valueType === "text");
   const names = [...texts.map(({ name }) => name), ...(table.id ? [] : ["id"])];
   const text = sql.raw(`lower(array_to_string(array[${names.map((name) => columnOf(alias, name))}]::text[], ' '))`);
