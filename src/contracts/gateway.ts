@@ -29,6 +29,8 @@ export interface Site {
   earlier: string[][];
   singlePage: boolean;
   embed: Embed | null;
+  /** Whether it is private and has a scope for tables, so that /api/data/ is their API and not a folder of its own. */
+  usesTables?: boolean;
   /** Present for an app's interface. That belongs to no workspace, so the workspace's id and slug are empty. */
   app?: LoaderPlan;
 }
@@ -77,7 +79,7 @@ export interface Gateway {
   ): Promise<ProxyTicket | null>;
   /** Touches no database. */
   reportTraffic(traffic: Traffic): Promise<void>;
-  /** A webapp's GraphQL endpoint, the proxy on an app's host, and the storage host. */
+  /** A webapp's GraphQL endpoint and tables, the proxy on an app's host, and the storage host. */
   fetch(request: Request): Promise<Response>;
 }
 

@@ -5,6 +5,17 @@ export function isUpgrade({ method, headers }: Request): boolean {
   return method === "GET" && headers.get("upgrade")?.toLowerCase() === "websocket";
 }
 
+/**
+ * A browser sends no Origin with a GET from a host's own pages, or from its address bar. For such a request, this gives
+ * a copy that has `origin`. A sibling host's request is "same-site", and stays without one.
+ */
+export function withImpliedOrigin(request: Request, origin: string): Request {
+  const { url, method, headers } = request;
+  const isOwn = /^(same-origin|none)$/.test(headers.get("sec-fetch-site") ?? "");
+  if (!isOwn || headers.has("origin") || (method !== "GET" && method !== "HEAD")) return request;
+  return new Request(url, { method, headers: [...headers, ["origin", origin]] });
+}
+
 function checkSize(bytes: number, fix: string, most: number): void {
   if (bytes <= most) return;
   const message = `A request holds at most ${formatBytes(most)}. ${fix}`;

@@ -1,5 +1,6 @@
 import { Hono } from "hono";
 import { JWKS_PATH, PROXY_PREFIX } from "../../src/contracts/app-proxy.ts";
+import { DATA_API } from "../../src/contracts/tables/rest.ts";
 import type { RouteEnv } from "../../src/core/context.ts";
 import { isUpgrade } from "../../src/core/requests.ts";
 import type { Services } from "../../src/core/services.ts";
@@ -12,6 +13,7 @@ import { healthRoutes } from "../../src/features/health/routes.ts";
 import { authRoutes } from "../../src/features/identity/api/routes.ts";
 import { consoleCaller } from "../../src/features/identity/authenticate.ts";
 import { runCaller } from "../../src/features/pipelines/run-caller.ts";
+import { answerConsoleData } from "../../src/features/tables/rest/api.ts";
 import { webappRoutes } from "../../src/features/webapps/routes.ts";
 import { answerGraphql } from "../../src/graphql/http.ts";
 import { answerMcp } from "../../src/mcp/endpoint.ts";
@@ -37,6 +39,8 @@ app.route("/", healthRoutes);
 app.all("/graphql", async ({ var: { services }, req: { raw } }) =>
   answerGraphql(services, raw, async () => (await runCaller(services, raw)) ?? consoleCaller(services, raw)),
 );
+
+app.all(`${DATA_API}/*`, (c) => answerConsoleData(c.var.services, c.req.raw));
 
 app.all(`${PROXY_PREFIX}*`, (c) => answerProxy(c.var.services, c.req.raw));
 app.get(JWKS_PATH, (c) => answerJwks(c.var.services));

@@ -3,6 +3,7 @@ import type { Gateway, GuestToken, SignInResult, Site, ViewerStanding } from "..
 import { appIdOf, STORAGE_SUBDOMAIN } from "../../src/contracts/hosts.ts";
 import type { ProxyTicket } from "../../src/contracts/proxying/ticket.ts";
 import { requestIdOf } from "../../src/contracts/request-id.ts";
+import { isDataRoute } from "../../src/contracts/tables/rest.ts";
 import type { Traffic } from "../../src/contracts/traffic.ts";
 import type { Env } from "../../src/core/config.ts";
 import { disclose } from "../../src/core/failures.ts";
@@ -10,6 +11,7 @@ import { monitorOf, openServices, type Services } from "../../src/core/services.
 import { answerAppHost, proxyTicket } from "../../src/features/apps/ui/host-api.ts";
 import { findVisitor } from "../../src/features/apps/ui/site.ts";
 import { whenReady } from "../../src/features/health/readiness.ts";
+import { answerWebappData } from "../../src/features/tables/rest/api.ts";
 import { finishHandOff } from "../../src/features/webapps/hand-off.ts";
 import { webappCaller } from "../../src/features/webapps/proxy.ts";
 import { findSite, findVisit } from "../../src/features/webapps/sites.ts";
@@ -19,10 +21,12 @@ import { respond } from "./entrance.ts";
 import { storageHost } from "./storage-host.ts";
 
 function answerSiteHost(services: Services, request: Request): Response | Promise<Response> {
-  const siteName = services.config.hosts.siteNameOf(new URL(request.url).hostname) ?? "";
+  const { hostname, pathname } = new URL(request.url);
+  const siteName = services.config.hosts.siteNameOf(hostname) ?? "";
   if (siteName === STORAGE_SUBDOMAIN) return storageHost.fetch(request, { services });
   const appId = appIdOf(siteName);
   if (appId) return answerAppHost(services, appId, siteName, request);
+  if (isDataRoute(pathname)) return answerWebappData(services, siteName, request);
   return answerGraphql(services, request, () => webappCaller(services, siteName, request));
 }
 

@@ -4,6 +4,7 @@ import { NOT_SET_UP } from "../../src/contracts/health.ts";
 import { Hosts, isAppSite, STORAGE_SUBDOMAIN, siteKind } from "../../src/contracts/hosts.ts";
 import { appNotOpen, noSuchWebapp, noticePage, notSetUp } from "../../src/contracts/notice-page.ts";
 import { REQUEST_ID_HEADER, withRequestId } from "../../src/contracts/request-id.ts";
+import { isDataRoute } from "../../src/contracts/tables/rest.ts";
 import { TrafficCounter } from "../../src/contracts/traffic.ts";
 import { serveAppApi } from "./app-api.ts";
 import { isStartOfApp, serveApp } from "./app-ui.ts";
@@ -57,11 +58,23 @@ function answerFor(visit: Visit, site: Site | null, isAfresh: boolean): Soon<Res
   });
 }
 
+/** Without a scope for tables, a private webapp keeps its own files there. Where it has none, the API says what is missing. */
+async function answerData(visit: Visit, site: Site | null): Promise<Response> {
+  if (!site || site.isPublic || site.app || site.embed) return answerFor(visit, site, false);
+  if (!site.usesTables && isRead(visit)) {
+    const own = await answerFor(visit, site, false);
+    if (own.status !== 404) return own;
+    await own.body?.cancel();
+  }
+  return visit.env.API.fetch(visit.request);
+}
+
 function route(visit: Visit): Soon<Response> {
   const { siteName, url, env, request } = visit;
   const path = url.pathname;
   if (siteName === STORAGE_SUBDOMAIN || path === "/graphql/" || path === "/graphql") return env.API.fetch(request);
   if (path.startsWith(PROXY_PREFIX) && isAppSite(siteName)) return serveAppApi(visit);
+  if (isDataRoute(path)) return when(lookUpSite(visit), (site) => answerData(visit, site));
   const script = isRead(visit) ? serveScript(request, path) : undefined;
   return script ?? when(lookUpSite(visit), (site) => answerFor(visit, site, false));
 }

@@ -39,8 +39,8 @@ const runByHash = prepared((db) =>
 );
 
 /**
- * The run whose token came with a GraphQL request, if a run's did. Only that route asks, since no other has the gate:
- * everywhere else the token is unknown.
+ * The run whose token came with a request, if a run's did. Only GraphQL, which has the gate, and the tables' REST API
+ * ask: everywhere else the token is unknown.
  */
 export async function runCaller({ db }: Services, request: Request): Promise<RunCaller | undefined> {
   const secret = /^Bearer +(\S+) *$/i.exec(request.headers.get("authorization") ?? "")?.[1];

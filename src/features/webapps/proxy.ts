@@ -8,10 +8,15 @@ import { countRequest } from "./request-rate.ts";
 import { findVisit } from "./sites.ts";
 
 /**
- * Who is calling a webapp's own GraphQL endpoint. Only that webapp's cookie counts: an `Authorization` header is
+ * Who is calling a webapp's own API. Only that webapp's cookie counts: an `Authorization` header is
  * never read, so a page cannot widen its scopes with a token.
  */
-export async function webappCaller(services: Services, siteName: string, request: Request): Promise<WebappCaller> {
+export async function webappViewer(
+  services: Services,
+  siteName: string,
+  request: Request,
+  isWrongMethod = false,
+): Promise<WebappCaller> {
   const cookie = parse(request.headers.get("cookie") ?? "", WEBAPP_COOKIE)[WEBAPP_COOKIE];
   const visit = await findVisit(services, siteName, cookie ?? "");
   if (!visit) throw new Refusal("NOT_FOUND", "No webapp lives at this address.");
@@ -20,7 +25,7 @@ export async function webappCaller(services: Services, siteName: string, request
   if (visit.standing === "signed-out") {
     throw new Refusal("PERMISSION_DENIED", "Authentication required. Reload the page to sign in.", { status: 401 });
   }
-  if (request.method !== "POST" && !isUpgrade(request)) {
+  if (isWrongMethod) {
     throw new Refusal("INVALID_INPUT", "Only POST requests and WebSockets are supported.", {
       status: 405,
       headers: { allow: "POST" },
@@ -39,3 +44,7 @@ export async function webappCaller(services: Services, siteName: string, request
   countRequest(services, visit.caller);
   return visit.caller;
 }
+
+/** For its GraphQL endpoint, which takes no GET. */
+export const webappCaller = (services: Services, siteName: string, request: Request): Promise<WebappCaller> =>
+  webappViewer(services, siteName, request, request.method !== "POST" && !isUpgrade(request));

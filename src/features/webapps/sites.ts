@@ -51,6 +51,7 @@ const siteQuery = forEachKind((db, kind) =>
         from unnest(${webapps.earlierVersionIds}) with ordinality as given(id, place)
         join ${webappVersions} as earlier on earlier.id = given.id)`,
       singlePage: webapps.singlePage,
+      usesTables: sql<boolean>`not ${webapps.isPublic} and ${webapps.scopes}::text[] && '{TABLES_READ,TABLES_WRITE}'`,
       embed: sql<Embed | null>`case when ${webapps.type} <> 'STATIC' then jsonb_build_object('title', ${webapps.name},
         'url', coalesce(${webapps.iframeUrl}, ${supersetInstances.url}), 'dashboardId', ${webapps.supersetDashboardId}) end`,
     })

@@ -29,14 +29,18 @@ function placed({ code, message, options }: Refusal, index: number, count: numbe
   return new Refusal(code, count > 1 ? `Change ${index + 1} of ${count}: ${message}` : message, { ...options, fields });
 }
 
-function readChanges(visit: Visit, requests: readonly ChangeRequest[]): Change[] {
-  if (requests.length === 0) reject("changes", "is empty");
-  if (requests.length > LIMITS.batchChanges) {
+export function checkBatchSize(count: number): void {
+  if (count === 0) reject("changes", "is empty");
+  if (count > LIMITS.batchChanges) {
     throw new Refusal(
       "LIMIT_EXCEEDED",
       `A batch holds at most ${LIMITS.batchChanges} changes. Split it, or import a file.`,
     );
   }
+}
+
+function readChanges(visit: Visit, requests: readonly ChangeRequest[]): Change[] {
+  checkBatchSize(requests.length);
   const seen = new Set<string>();
   return requests.map((request, index) => {
     try {

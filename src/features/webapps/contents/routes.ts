@@ -6,6 +6,7 @@ import type { RouteEnv } from "../../../core/context.ts";
 import { commit } from "../../../core/database.ts";
 import { present, Refusal } from "../../../core/errors.ts";
 import { receiveUpload } from "../../../core/multipart/receive.ts";
+import { withImpliedOrigin } from "../../../core/requests.ts";
 import type { Services } from "../../../core/services.ts";
 import { discard, sweepDiscarded } from "../../../core/storage.ts";
 import { type Content, requireSha256 } from "../../../core/uploads.ts";
@@ -28,13 +29,8 @@ async function saveBlob(services: Services, workspaceId: string, sha256: string,
   services.defer(sweepDiscarded(services));
 }
 
-/** A browser sends no Origin with a GET from the console's own pages, or from its address bar. */
-function readingCaller(services: Services, request: Request): Promise<Caller> {
-  const headers = new Headers(request.headers);
-  const isOwn = /^(same-origin|none)$/.test(headers.get("sec-fetch-site") ?? "");
-  if (isOwn && !headers.has("origin")) headers.set("origin", new URL(request.url).origin);
-  return consoleCaller(services, new Request(request.url, { headers }));
-}
+const readingCaller = (services: Services, request: Request): Promise<Caller> =>
+  consoleCaller(services, withImpliedOrigin(request, new URL(request.url).origin));
 
 /** On the console's host. */
 export const blobRoutes = new Hono<RouteEnv>()
