@@ -198,6 +198,13 @@ export const LIMITS = {
   filterListValues: 1000,
   tableSearchLength: 200,
   sortOrGroupFields: 4,
+  assistantSentenceLength: 500,
+  assistantFilters: 10,
+  assistantReplyBytes: 256 * KiB,
+  /** For each person. */
+  assistantRequestsPerMinute: 10,
+  /** The default of VERANDA_ASSISTANT_SECONDS. */
+  assistantSeconds: 30,
   tableMeasures: 20,
   idempotencyKeyLength: 200,
   idempotencyDays: 7,

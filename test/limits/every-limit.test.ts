@@ -46,6 +46,7 @@ const LOOSELY = {
   pingSeconds: ["test/live/limits.test.ts", "while those that answer pings stay"],
   nodeLostSeconds: ["test/nodes/nodes.test.ts", "a node that goes silent is lost"],
   proxySeconds: ["test/app-platform/proxy-nodes.test.ts", "the deadline ends a silent app's request"],
+  assistantSeconds: ["test/tables/assistant.test.ts", "the deadline ends"],
   runStartSeconds: ["test/pipelines/running.test.ts", "ends the runs that a live node leaves hanging"],
   runGraceSeconds: ["test/pipelines/running.test.ts", "ends the runs that a live node leaves hanging"],
   metricsDays: ["test/health/running.test.ts", "MONTH: 120"],
