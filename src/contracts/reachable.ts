@@ -14,3 +14,9 @@ export function whyUnfetchable(own: URL, { hostname }: URL): string | undefined 
     return "That is Veranda's own address, which its Worker cannot call. Give the server's.";
   return undefined;
 }
+
+/** Whether what is sent there is encrypted, or stays on the machine. */
+export function isSafeForSecrets({ protocol, hostname }: URL): boolean {
+  const isLoopback = isLocalhost(hostname) || hostname === "127.0.0.1" || hostname === "[::1]";
+  return protocol === "https:" || (protocol === "http:" && isLoopback);
+}

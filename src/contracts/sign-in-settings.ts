@@ -1,5 +1,5 @@
 // How people sign in. The Worker reads these settings, and the commands that start or deploy it check them first.
-import { whyUnfetchable } from "./reachable.ts";
+import { isSafeForSecrets, whyUnfetchable } from "./reachable.ts";
 
 export const SIGN_IN_SETTINGS = [
   "VERANDA_OIDC_ISSUER",
@@ -44,8 +44,7 @@ const isBoolean = (text: string) => /^(true|false)$/i.test(text);
 function isIssuer(text: string): boolean {
   const url = URL.parse(text);
   if (!url || url.search || url.hash || url.username || url.pathname.includes("/.well-known/")) return false;
-  const isLoopback = /^(127\.0\.0\.1|\[::1\]|(.+\.)?localhost)$/.test(url.hostname);
-  return url.protocol === "https:" || (url.protocol === "http:" && isLoopback);
+  return isSafeForSecrets(url);
 }
 
 const RULES: [Name, accepts: (text: string) => boolean, rule: string][] = [

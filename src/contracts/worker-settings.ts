@@ -1,5 +1,6 @@
 // The API Worker reads these settings, and `npm run deploy` checks them first.
 import * as v from "valibot";
+import { ASSISTANT_SETTINGS, type AssistantEnv, readAssistantSettings } from "./assistant-settings.ts";
 import { splitKeys } from "./keyring.ts";
 import { LIMITS } from "./limits.ts";
 import { readSignInSettings, SIGN_IN_SETTINGS, type SignInEnv } from "./sign-in-settings.ts";
@@ -45,10 +46,18 @@ export const WorkerSettings = v.object(
   "is not set",
 );
 
-export const SETTING_NAMES: string[] = [...Object.keys(WorkerSettings.entries), ...SIGN_IN_SETTINGS];
+export const SETTING_NAMES: string[] = [
+  ...Object.keys(WorkerSettings.entries),
+  ...SIGN_IN_SETTINGS,
+  ...ASSISTANT_SETTINGS,
+];
 
 /** Sentences that name settings, and hold none of their values. */
-export function settingProblems<Env extends object>(env: Env & SignInEnv): string[] {
+export function settingProblems<Env extends object>(env: Env & SignInEnv & AssistantEnv): string[] {
   const { issues = [] } = v.safeParse(WorkerSettings, env);
-  return [...issues.map((issue) => `${v.getDotPath(issue)} ${issue.message}.`), ...readSignInSettings(env).problems];
+  return [
+    ...issues.map((issue) => `${v.getDotPath(issue)} ${issue.message}.`),
+    ...readSignInSettings(env).problems,
+    ...readAssistantSettings(env).problems,
+  ];
 }

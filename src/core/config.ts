@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import type { AgentMessage } from "../contracts/agent.ts";
 import type { CallOrder, CallReply } from "../contracts/app-calls.ts";
+import { type AssistantEnv, type AssistantSettings, readAssistantSettings } from "../contracts/assistant-settings.ts";
 import { Hosts } from "../contracts/hosts.ts";
 import type { Keyring } from "../contracts/keyring.ts";
 import { readSignInSettings, type SignInEnv, type SignInSettings } from "../contracts/sign-in-settings.ts";
@@ -37,7 +38,7 @@ export interface SwitchboardStub {
 
 export type Switchboard = SwitchboardStub & Pick<HubStub, "fetch">;
 
-export interface Env extends SignInEnv {
+export interface Env extends SignInEnv, AssistantEnv {
   SWITCHBOARD: { getByName(name: string): Switchboard };
   MAILBOXES: { getByName(name: string): MailboxStub };
   SCHEDULER: { getByName(name: string): SchedulerStub };
@@ -76,6 +77,8 @@ export interface Config {
   signingKeys: Keyring;
   encryptionKeys: Keyring;
   signIn: SignInSettings;
+  /** Without it, the tables' assistant is off. */
+  assistant: AssistantSettings | undefined;
   playground: boolean;
   webappRequestsPerMinute: number;
   socketsPerWorkspace: number;
@@ -93,7 +96,8 @@ export class BadSettings extends Error {}
 export function readConfig(env: Env): Config {
   const { success, output: settings } = v.safeParse(WorkerSettings, env);
   const { signIn, problems } = readSignInSettings(env);
-  if (!success || problems.length > 0) throw new BadSettings(settingProblems(env).join(" "));
+  const { assistant, problems: more } = readAssistantSettings(env);
+  if (!success || problems.length + more.length > 0) throw new BadSettings(settingProblems(env).join(" "));
   return {
     hosts: new Hosts(settings),
     databaseUrl: settings.DATABASE_URL,
@@ -103,6 +107,7 @@ export function readConfig(env: Env): Config {
     signingKeys: [settings.VERANDA_SIGNING_KEY, ...settings.VERANDA_OTHER_SIGNING_KEYS],
     encryptionKeys: [settings.VERANDA_ENCRYPTION_KEY, ...settings.VERANDA_OTHER_ENCRYPTION_KEYS],
     signIn,
+    assistant,
     playground: settings.VERANDA_PLAYGROUND.toLowerCase() === "true",
     webappRequestsPerMinute: settings.VERANDA_WEBAPP_REQUESTS_PER_MINUTE,
     socketsPerWorkspace: settings.VERANDA_SOCKETS_PER_WORKSPACE,

@@ -39,6 +39,8 @@ import { resolvers as pipelines } from "../features/pipelines/resolvers.ts";
 import pipelineTypes from "../features/pipelines/schema.graphql";
 import { resolvers as quotas } from "../features/quotas/resolvers.ts";
 import quotaTypes from "../features/quotas/schema.graphql";
+import { resolvers as assistant } from "../features/tables/assistant/resolvers.ts";
+import assistantTypes from "../features/tables/assistant/schema.graphql";
 import { rowChanged } from "../features/tables/feeds.ts";
 import { resolvers as tables } from "../features/tables/resolvers.ts";
 import tableTypes from "../features/tables/schema.graphql";
@@ -89,6 +91,7 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [fileTypes, files],
   [datasetTypes, datasets],
   [tableTypes, tables],
+  [assistantTypes, assistant],
   [auditTypes, audit],
   [appTypes, apps],
   [appAccessTypes, appAccess],

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { ASSISTANT_SETTINGS, readAssistantSettings } from "../../contracts/assistant-settings.ts";
 import { passwordProblem } from "../../contracts/passwords.ts";
 import { readSignInSettings, SIGN_IN_SETTINGS } from "../../contracts/sign-in-settings.ts";
 import { parseSize, SIZE_RULE } from "../../contracts/sizes.ts";
@@ -52,10 +53,11 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
       kind: "usage",
     });
   }
-  const { problems } = readSignInSettings(env);
+  const problems = [...readSignInSettings(env).problems, ...readAssistantSettings(env).problems];
   if (problems.length > 0) throw new CliError(problems.join(" "), { kind: "usage" });
   const passed = [
     ...SIGN_IN_SETTINGS,
+    ...ASSISTANT_SETTINGS,
     "VERANDA_DNS_RESOLVER_URL",
     "VERANDA_PLAYGROUND",
     "VERANDA_WEBAPP_REQUESTS_PER_MINUTE",
