@@ -43,7 +43,7 @@ export class ReplyBudget {
   spendContent(bytes: number): void {
     this.#contentBytes += bytes;
     if (this.#contentBytes > LIMITS.replyContentBytes) {
-      this.#exceed(`${formatBytes(LIMITS.replyContentBytes)} of file content. Ask for fewer files at once`);
+      this.#exceed(`${formatBytes(LIMITS.replyContentBytes)} of file content and rows. Ask for fewer at once`);
     }
   }
 

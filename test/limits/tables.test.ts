@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { LIMITS } from "../../src/contracts/limits.ts";
 import { checkTables, readDeclarations } from "../../src/contracts/tables/reading.ts";
-import { sql } from "../support/index.ts";
+import { roundTrips, sql } from "../support/index.ts";
 import { workspaceWithTables } from "../tables/support.ts";
 import { boundary, cutOff, nested, succeed, textOfBytes, times } from "./boundary.ts";
 
@@ -60,6 +60,15 @@ cutOff("tableGroups", async (count) => {
     [count, workspace.editor.id],
   );
   return (await editor.groups("t", { filter: { n1: count }, groupBy: ["n2"] })).isComplete;
+});
+
+test("aliases cannot gather more rows than a reply holds, and the rest are not read", async () => {
+  const { workspace, editor } = await workspaceWithTables({ t: { fields: { text } } });
+  await editor.add("t", ...times(30, () => ({ text: "x".repeat(60_000) })));
+  const pages = times(100, (n) => `p${n}: tableRows(workspaceSlug: "${workspace.slug}", table: "t") { items }`);
+  const before = roundTrips();
+  await expect(workspace.editor.gql(`{ ${pages.join(" ")} }`)).rejects.toThrow(/A reply holds at most 24 MiB/);
+  expect(roundTrips() - before).toBeLessThan(25);
 });
 
 test("a slow statement is ended, and the message says what to do", async () => {

@@ -1,11 +1,12 @@
 import type { GraphQLResolveInfo } from "graphql";
+import pLimit, { type LimitFunction } from "p-limit";
 import type { Context } from "../../core/context.ts";
 import { loadRow } from "../../core/loaders.ts";
 import { outcome } from "../../core/outcome.ts";
 import type { Resolvers } from "../../core/resolver-types.generated.ts";
 import { findUser } from "../identity/users.ts";
 import { webapps } from "../webapps/tables.ts";
-import { type InWorkspace, visiting } from "./access.ts";
+import { type InWorkspace, type Visit, visiting } from "./access.ts";
 import { allowedOperations, describeTable, listTables, rowCount } from "./describing.ts";
 import { grantedTables, setWebappTables } from "./grants.ts";
 import { applyTables } from "./plan/apply.ts";
@@ -20,11 +21,20 @@ export type ListedRows = RowPage & { request: Listing & InWorkspace };
 
 const ACTIONS = { CREATE: "create", UPDATE: "update", DELETE: "delete" } as const;
 
-/** Rows are JSON, which the count of a reply's objects does not see into. */
-function spending<Page extends { items: unknown[] }>({ budget }: Context, page: Page): Page {
-  budget.spendNodes(page.items.length);
-  budget.spendContent(JSON.stringify(page.items).length);
-  return page;
+/**
+ * Rows are JSON, which the count of a reply's objects does not see into. Aliases can ask for hundreds of pages, so
+ * they are read two at a time, and no more once the reply is too large.
+ */
+function reading<Result>(ctx: Context, where: InWorkspace, read: (visit: Visit) => Promise<Result>): Promise<Result> {
+  const { budget, loaders } = ctx;
+  const inTurn = (loaders.get("table reads") as LimitFunction | undefined) ?? pLimit(2);
+  loaders.set("table reads", inTurn);
+  return inTurn(async () => {
+    if (budget.refusal) throw budget.refusal;
+    const result = await visiting(ctx, where, read);
+    budget.spendContent(JSON.stringify(result).length);
+    return result;
+  });
 }
 
 async function fieldOutcome<Fields extends object>(info: GraphQLResolveInfo, act: () => Promise<Fields>) {
@@ -46,13 +56,14 @@ export const resolvers: Resolvers = {
   Query: {
     tables: (_, args, ctx) => listTables(ctx, args, args.builtIn ?? false),
     table: (_, args, ctx) => describeTable(ctx, args, args.name),
-    tableRow: (_, args, ctx) => visiting(ctx, args, (visit) => getRow(visit, args)),
-    tableRows: async (_, request, ctx) =>
-      spending(ctx, { ...(await visiting(ctx, request, (visit) => listRows(visit, request))), request }),
-    tableGroups: async (_, args, ctx) => spending(ctx, await visiting(ctx, args, (visit) => groupRows(visit, args))),
-    tableBalances: async (_, args, ctx) => spending(ctx, await visiting(ctx, args, (visit) => balances(visit, args))),
-    tableRowHistory: async (_, args, ctx) =>
-      spending(ctx, await visiting(ctx, args, (visit) => rowHistory(visit, args))),
+    tableRow: (_, args, ctx) => reading(ctx, args, (visit) => getRow(visit, args)),
+    tableRows: async (_, request, ctx) => ({
+      ...(await reading(ctx, request, (visit) => listRows(visit, request))),
+      request,
+    }),
+    tableGroups: (_, args, ctx) => reading(ctx, args, (visit) => groupRows(visit, args)),
+    tableBalances: (_, args, ctx) => reading(ctx, args, (visit) => balances(visit, args)),
+    tableRowHistory: (_, args, ctx) => reading(ctx, args, (visit) => rowHistory(visit, args)),
     planTables: (_, { input }, ctx, info) => fieldOutcome(info, async () => ({ plan: await planTables(ctx, input) })),
   },
   Mutation: {
@@ -80,7 +91,7 @@ export const resolvers: Resolvers = {
       (await Promise.all(table.webappIds.map((id) => loadRow(ctx, webapps, id)))).flatMap((webapp) => webapp ?? []),
   },
   TableRowPage: {
-    totalItems: ({ request }, _, ctx) => visiting(ctx, request, (visit) => countRows(visit, request)),
+    totalItems: ({ request }, _, ctx) => reading(ctx, request, (visit) => countRows(visit, request)),
   },
   TableRowVersion: { user: ({ userId }, _, ctx) => findUser(ctx, userId) },
   TablePlan: {
