@@ -10,6 +10,8 @@ export interface Outcome {
 const KINDS: Record<string, CliError["kind"]> = {
   PERMISSION_DENIED: "refused",
   OUTDATED_VERSION: "conflict",
+  DATA_LOSS: "conflict",
+  SCHEMA_CHANGED: "conflict",
   UNREACHABLE: "unreachable",
 };
 

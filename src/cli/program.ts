@@ -10,6 +10,7 @@ import { keyCommands } from "./commands/keys.ts";
 import { nodeCommands } from "./commands/nodes.ts";
 import { pipelineCommands } from "./commands/pipelines.ts";
 import { publishingCommands } from "./commands/publishing.ts";
+import { tableCommands } from "./commands/tables.ts";
 import { userCommands } from "./commands/users.ts";
 import { webappCommands } from "./commands/webapps.ts";
 import { CliError, describeFailure, errorMessage, exitCodeFor, usageError } from "./errors.ts";
@@ -40,7 +41,7 @@ Examples:
 
 const GROUPS = {
   "Webapps:": [publishingCommands, webappCommands],
-  "Data:": [fileCommands, pipelineCommands],
+  "Data:": [tableCommands, fileCommands, pipelineCommands],
   "Account:": [accountCommands],
   "Installation:": [deploymentCommands, appCommands, nodeCommands, userCommands, backupCommands, keyCommands],
 };

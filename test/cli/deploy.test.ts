@@ -79,7 +79,7 @@ test("veranda.json remembers the target, outlives an emptied dist, and keeps key
   expect(projectIn(home)).toEqual(target);
 
   rmSync(join(home, "dist"), { recursive: true });
-  const written = { tables: { visits: [] }, ...target, scopes: ["USER_READ"], single_page: true, description: "Map" };
+  const written = { notes: { visits: [] }, ...target, scopes: ["USER_READ"], single_page: true, description: "Map" };
   writeFiles(home, { "dist/index.html": "2", "veranda.json": JSON.stringify(written), "other/index.html": "3" });
   await mutate(workspace.editor, "updateWebapp", { id: (await webapps())[0].id, name: "Renamed" });
   expect((await here.ok("deploy", "--scope", "FILES_READ")).stdout).toContain("Scopes: FILES_READ (before: none)");

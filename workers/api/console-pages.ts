@@ -1,8 +1,10 @@
 import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { CONSOLE_PATHS } from "../../src/contracts/console-paths.ts";
+import { SETTINGS_SCHEMA_PATH } from "../../src/contracts/site-settings.ts";
 import { describeMissing } from "../../src/core/bindings.ts";
 import { BadSettings } from "../../src/core/config.ts";
 import type { RouteEnv } from "../../src/core/context.ts";
+import { answerSettingsSchema } from "../../src/features/webapps/settings-schema.ts";
 
 type ConsoleEnv = RouteEnv & { Bindings: { ASSETS: Fetcher } };
 
@@ -80,6 +82,7 @@ const ifPlaygroundIsOn: MiddlewareHandler<ConsoleEnv> = async (c, next) =>
 export const consolePages = new Hono<ConsoleEnv>()
   .on("GET", [...CONSOLE_PATHS], onConsoleHost, (c) => serve(c, "/index.html", consolePolicy(c)))
   .get("/console/:file", serveFile)
+  .get(SETTINGS_SCHEMA_PATH, answerSettingsSchema)
   .get("/playground", ifPlaygroundIsOn, onConsoleHost, (c) => serve(c, "/playground/index.html", PLAYGROUND_POLICY))
   .get("/playground/:file", ifPlaygroundIsOn, (c) => serve(c, c.req.path, PLAYGROUND_POLICY))
   .get("*", notFound);

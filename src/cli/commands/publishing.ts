@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import { SCOPE_DESCRIPTIONS } from "../../contracts/scopes.ts";
 import { addScopes } from "../deploy/scope-option.ts";
 import { type Define, wholeNumber } from "./define.ts";
+import { ALLOW_DATA_LOSS } from "./tables.ts";
 
 const SCOPES = `Scopes:\n${Object.entries(SCOPE_DESCRIPTIONS)
   .map(([scope, description]) => `  ${scope.padEnd(16)}${description}`)
@@ -49,6 +50,7 @@ export function publishingCommands(program: Command, define: Define): void {
     .option("-m, --message <text>", "describe this version")
     .option("--draft", "save a draft with a private preview, and publish nothing")
     .option("--dry-run", "list what would change, and change nothing")
+    .option(...ALLOW_DATA_LOSS)
     .option("--follow-links", "also publish what symbolic links lead to outside the folder")
     .option("--force", "replace a version that was published from elsewhere")
     .option("--save", "make this the target in veranda.json, in place of the one there")

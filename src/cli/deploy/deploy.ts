@@ -7,6 +7,9 @@ import { findPlace, hasBuildScript } from "../project/place.ts";
 import { rememberTarget } from "../project/remember.ts";
 import { checkScopes, scopeWarnings } from "../scopes/check.ts";
 import { scanSite } from "../scopes/scan.ts";
+import { declaredIn } from "../tables/declared.ts";
+import { applyAgreed } from "../tables/plan.ts";
+import { changedTables, showSteps } from "../tables/report.ts";
 import { shortId, someOf } from "../terminal.ts";
 import { findTarget, requireMeant, requireStatic, type Target } from "../webapps/find.ts";
 import { compare, hashesOf, manifestOf } from "../webapps/manifest.ts";
@@ -15,6 +18,7 @@ import { linkWarnings } from "./read-site.ts";
 import { readSource } from "./read-source.ts";
 import { accessSummary, showChanges, showProgress, uploadSummary } from "./report.ts";
 import { type DeployFlags, overridesOf, settingsFor } from "./settings.ts";
+import { settleTables, type TableChange } from "./tables.ts";
 
 interface Deployment {
   run: Invocation<DeployFlags>;
@@ -22,6 +26,7 @@ interface Deployment {
   files: SourceFile[];
   plan: UploadPlan;
   settings: WebappSettings;
+  tables: TableChange;
 }
 
 function outdated({ name }: Target): CliError {
@@ -49,14 +54,15 @@ function accessAfter({ target: { webapp }, settings }: Deployment) {
 
 /** Advice, so its own failure does not fail a deploy. */
 async function reviewScopes(deployment: Deployment) {
-  const { run, target, files, plan } = deployment;
+  const { run, target, files, plan, settings } = deployment;
   const { isPublic, scopes } = accessAfter(deployment);
   try {
     const found = await scanSite(run.shell.env, target.place.source, files, hashesOf(plan.files));
     const report = await checkScopes(target.api, found, isPublic ? [] : scopes);
     if (!isPublic) return { ...report, warnings: scopeWarnings(report, scopes) };
     const callers = [...new Set(report.refused.flatMap((each) => each.files))];
-    const effect = callers.length > 0 ? `the requests in ${someOf(callers, 3)} will fail` : "its scopes have no effect";
+    const unused = settings.tables?.length ? "its pages cannot reach its tables" : "its scopes have no effect";
+    const effect = callers.length > 0 ? `the requests in ${someOf(callers, 3)} will fail` : unused;
     const isNews = callers.length > 0 || scopes.length > 0;
     return { ...report, warnings: isNews ? [`A public webapp has no API, so ${effect}. --private gives it one.`] : [] };
   } catch (error) {
@@ -65,7 +71,7 @@ async function reviewScopes(deployment: Deployment) {
 }
 
 async function rehearse(deployment: Deployment) {
-  const { run, target, files, plan } = deployment;
+  const { run, target, files, plan, tables } = deployment;
   const { webapp, name, workspaceSlug } = target;
   const { isPublic, scopes } = accessAfter(deployment);
   const changes = compare(await manifestOf(target, webapp?.slug ?? "", webapp?.publishedVersion), hashesOf(plan.files));
@@ -74,17 +80,27 @@ async function rehearse(deployment: Deployment) {
   const warnings = await routingWarnings((path) => byPath.get(path), read, isPublic);
 
   showChanges(run.out, changes, new Set(plan.missing.map(({ path }) => path)));
+  if (tables.proposal?.plan.steps.length) {
+    run.out.say(`Would apply the declaration of ${changedTables(tables.proposal.plan)}:`);
+    showSteps(run.out, tables.proposal.plan);
+  }
   const action = !webapp ? "create" : run.flags.draft ? "save a draft of" : "update";
   const lines = [
     `Would upload ${uploadSummary(plan)}, and ${action} "${name}" in the workspace ${workspaceSlug}.`,
     `It would be ${accessSummary(isPublic, scopes, webapp?.scopes)}`,
+    ...tables.lines,
     "This was a dry run: nothing has changed.",
   ];
   return { lines, warnings, result: { dryRun: true, name, created: !webapp, isPublic, scopes, ...changes } };
 }
 
-async function publish({ run, target, plan, settings }: Deployment) {
+async function publish({ run, target, plan, settings, tables }: Deployment) {
   const { api, workspaceSlug, place } = target;
+  // After the upload, which may be long or fail, so that the old pages meet the new tables only for a moment.
+  if (tables.proposal?.plan.steps.length) {
+    await applyAgreed(target, tables.proposal);
+    run.out.say(`Applied the declaration of ${changedTables(tables.proposal.plan)}.`);
+  }
   const { id, slug, name, url, isPublic, allowedOperations, version, draft, created, warnings } = await publishUploaded(
     api,
     plan,
@@ -100,6 +116,7 @@ async function publish({ run, target, plan, settings }: Deployment) {
   const isUnchanged = !draft && version?.id === target.webapp?.publishedVersion;
   if (isUnchanged) run.out.say("The files are those of the live version, so there is no new one.");
   run.out.say(`It is ${accessSummary(isPublic, allowedOperations, target.webapp?.scopes)}`);
+  for (const line of tables.lines) run.out.say(line);
   await rememberTarget(run, target, slug, overridesOf(run.flags));
   const lines = draft ? ['Members can preview it here. "veranda publish" makes it live.', draft.previewUrl] : [url];
   const webapp = { id, slug, name, url, created, isPublic, scopes: allowedOperations };
@@ -116,19 +133,22 @@ export async function deploy(run: Invocation<DeployFlags>, source?: string) {
       'This project has a build. Name its output once, as in "veranda deploy dist", or "." for the sources.',
     );
   }
+  const declared = declaredIn(place);
   const { files, leftOut } = await readSource(place.source, flags);
   const target = await findTarget(run, place);
   requireStatic(target);
   await requireMeant(run, target);
   const { api, workspaceSlug } = target;
   const baseVersionId = flags.force ? undefined : await baseOf(run, target, files);
+  const tables = await settleTables(run, target, declared);
   if (leftOut.length > 0) out.say(`Left out: ${someOf(leftOut)}`);
 
   const transfer = flags.dryRun ? planUpload : uploadSite;
   const plan = await transfer(api.connection, workspaceSlug, files, { onProgress: showProgress(out) });
-  const deployment = { run, target, files, plan, settings: { ...settingsFor(target, flags), baseVersionId } };
+  const settings = { ...settingsFor(target, flags), ...tables.settings, baseVersionId };
+  const deployment = { run, target, files, plan, settings, tables };
   const [done, review] = await Promise.all([(flags.dryRun ? rehearse : publish)(deployment), reviewScopes(deployment)]);
-  const warnings = [...linkWarnings(leftOut), ...done.warnings, ...review.warnings];
+  const warnings = [...linkWarnings(leftOut), ...tables.warnings, ...done.warnings, ...review.warnings];
   for (const warning of warnings) out.warn(warning);
   for (const line of done.lines) out.say(line);
   const uploads = { uploaded: plan.missing.map(({ path }) => path), uploadedBytes: plan.missingBytes };
@@ -138,6 +158,8 @@ export async function deploy(run: Invocation<DeployFlags>, source?: string) {
     fileCount: files.length,
     ...uploads,
     leftOut,
+    tables: settings.tables,
+    tablePlan: tables.proposal?.plan,
     ...review,
     warnings,
   };

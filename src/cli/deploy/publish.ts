@@ -22,6 +22,7 @@ export interface WebappSettings {
   isPublic?: boolean;
   singlePage?: boolean;
   allowedOperations?: Scope[];
+  tables?: string[];
   message?: string;
   draft?: boolean;
   baseVersionId?: string;

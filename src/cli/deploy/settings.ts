@@ -15,6 +15,7 @@ export interface DeployFlags {
   draft?: true;
   dryRun?: true;
   followLinks?: true;
+  allowDataLoss?: true;
   force?: true;
   save?: true;
 }

@@ -4,6 +4,7 @@ import type { Scope } from "../../contracts/scopes.ts";
 import { openBrowser } from "../browser.ts";
 import type { Invocation } from "../invocation.ts";
 import { findPlace } from "../project/place.ts";
+import { declaredIn, isTableScope, withTableScopes } from "../tables/declared.ts";
 import { findTarget, requireMeant, requireStatic } from "../webapps/find.ts";
 import { LiveFolder } from "./live-folder.ts";
 import { prepareWebapp } from "./prepare.ts";
@@ -44,7 +45,8 @@ export async function dev(run: Invocation<DevFlags>, given?: string): Promise<vo
   const global = globalScript({ workspaceSlug: target.workspaceSlug, slug, isPublic });
   const routing = { isPublic, singlePage: flags.singlePage ?? place.settings.singlePage ?? singlePage };
   const files = source instanceof URL ? { upstream: source, global } : { folder: source, reloader, global, ...routing };
-  const { url } = running.use(await startDevServer({ host, files, warn }, flags.port));
+  const usesTables = !isPublic && withTableScopes(scopes, declaredIn(place)).some(isTableScope);
+  const { url } = running.use(await startDevServer({ host, files, usesTables, warn }, flags.port));
 
   const stopped = shell.interruption();
   out.say(

@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
+import { isDataRoute } from "../../contracts/tables/rest.ts";
 
 const OWN_HOST = /^(localhost|127\.0\.0\.1)(:\d+)?$/;
 
@@ -8,9 +9,12 @@ export const isApiPath = (path: string): boolean => path === "/graphql" || path 
  * Why a request must not be answered, if so. This server acts with the developer's rights and asks for no sign-in,
  * so only the Host (against DNS rebinding) and the Origin keep other sites' pages from using it.
  */
-export function objection({ host = "", origin }: IncomingHttpHeaders, path: string): string | undefined {
+export function objection(headers: IncomingHttpHeaders, path: string): string | undefined {
+  const { host = "", origin, "sec-fetch-site": sender = "none" } = headers;
   if (!OWN_HOST.test(host)) return "Open this server as localhost or 127.0.0.1.";
-  const isOwn = origin === `http://${host}` || (origin === undefined && !isApiPath(path));
+  // A browser sends no Origin with a page's own GET, nor with another site's image or script.
+  const mayLackOrigin = isDataRoute(path) ? sender === "same-origin" || sender === "none" : !isApiPath(path);
+  const isOwn = origin === `http://${host}` || (origin === undefined && mayLackOrigin);
   return isOwn ? undefined : "Origin not allowed. Only this server's own pages may call it.";
 }
 

@@ -3,6 +3,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import type { AddressInfo } from "node:net";
 import type { Duplex } from "node:stream";
 import { noticePage } from "../../contracts/notice-page.ts";
+import { isDataRoute } from "../../contracts/tables/rest.ts";
 import { CliError, errorCode, errorMessage } from "../errors.ts";
 import { sendResponse } from "../send-response.ts";
 import { joinSockets, refuseSocket } from "./forward.ts";
@@ -19,11 +20,14 @@ const PORTS_TRIED = 20;
 export interface DevSite {
   host: WebappHost;
   files: FolderSite | { upstream: URL; global: string };
+  /** Otherwise /api/data/ is a path of the site's own. */
+  usesTables: boolean;
   warn(message: string): void;
 }
 
 function refusal(path: string, status: number, message: string): Response {
-  if (!isApiPath(path)) return noticePage({ status, title: "veranda dev cannot answer this", text: message });
+  if (!isApiPath(path) && !isDataRoute(path))
+    return noticePage({ status, title: "veranda dev cannot answer this", text: message });
   const extensions = { code: status < 500 ? "PERMISSION_DENIED" : "INTERNAL_ERROR" };
   return Response.json({ errors: [{ message, extensions }] }, { status, headers: ISOLATION });
 }
@@ -37,9 +41,15 @@ function admit({ url: target = "", headers }: IncomingMessage): { url: URL; prob
   return { url, problem: objection(headers, url.pathname) };
 }
 
-async function answer({ host, files }: DevSite, request: IncomingMessage, url: URL, response: ServerResponse) {
+async function answer(
+  { host, files, usesTables }: DevSite,
+  request: IncomingMessage,
+  url: URL,
+  response: ServerResponse,
+) {
   const { pathname: path } = url;
-  if (isApiPath(path) || path === CLIENT_PATH) return relay(await host.forward(request), response);
+  const isHosts = isApiPath(path) || path === CLIENT_PATH || (usesTables && isDataRoute(path));
+  if (isHosts) return relay(await host.forward(request), response);
   if ("upstream" in files) return relay(await askUpstream(request, files.upstream), response, files.global);
   if (path === CHANGES_PATH) return files.reloader.listen(response);
   if (path !== RELOAD_PATH) return sendResponse(response, await serveFolder(files, request, url));

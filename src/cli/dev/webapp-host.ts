@@ -12,7 +12,8 @@ const START = /* GraphQL */ `mutation StartDevSession($webappId: UUID!) {
 }`;
 const RENEW_AFTER_MS = LIFETIMES.devCookie * 900;
 /** The browser's cookies for localhost are other projects', and stay here. */
-const PASSED_ON = /^(accept|accept-encoding|content-type|last-event-id|user-agent|sec-websocket-.*)$/;
+const PASSED_ON =
+  /^(accept|accept-encoding|content-type|idempotency-key|if-match|last-event-id|user-agent|sec-websocket-.*)$/;
 
 interface Pass {
   cookie: string;

@@ -1,27 +1,9 @@
 import * as v from "valibot";
-import { flag, folded, lenientObject } from "../../contracts/forgiving.ts";
-import { SCOPES } from "../../contracts/scopes.ts";
+import { folded, lenientObject } from "../../contracts/forgiving.ts";
+import { SITE_SETTINGS } from "../../contracts/site-settings.ts";
 import { CliError } from "../errors.ts";
 
-const word = v.optional(v.pipe(v.string("must be text"), v.trim(), v.nonEmpty("is empty")));
-const scope = v.pipe(
-  v.string("must be text"),
-  v.transform((name) => name.trim().toUpperCase().replaceAll("-", "_")),
-  v.picklist(SCOPES, ({ received }) => `is ${received}, and not one of ${SCOPES.join(", ")}`),
-);
-
-const SettingsSchema = lenientObject({
-  server: word,
-  workspace: word,
-  /** The slug, which outlasts a renaming. */
-  webapp: word,
-  /** For a webapp that does not exist yet. */
-  name: word,
-  folder: word,
-  description: v.optional(v.string("must be text")),
-  scopes: v.optional(v.array(scope, 'must be a list, such as ["USER_READ"]')),
-  singlePage: v.optional(flag),
-});
+const SettingsSchema = lenientObject(SITE_SETTINGS);
 
 /** What veranda.json may say. */
 export type Settings = v.InferOutput<typeof SettingsSchema>;

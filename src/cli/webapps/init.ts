@@ -46,8 +46,8 @@ export async function init(run: Invocation<{ template?: string; list?: true }>, 
   }
   // Under the template's own name, two people's first deploys would land on one webapp.
   const name = flags.name ?? basename(home);
-  const { scopes, singlePage } = template;
-  await saveProject(home, { name, folder: ".", scopes, singlePage });
+  const { scopes, singlePage, tables, usesTables } = template;
+  await saveProject(home, { name, folder: ".", scopes, singlePage, tables, usesTables });
 
   const way = relative(shell.cwd, home);
   const argument = !way ? "" : /^[\w./][\w./-]*$/.test(way) ? ` ${way}` : ` ${JSON.stringify(way)}`;

@@ -4,6 +4,7 @@ import type { Invocation } from "../invocation.ts";
 import { given, succeeded } from "../outcome.ts";
 import { pickById } from "../pick.ts";
 import { historyOf } from "../project/history.ts";
+import { reviewTables } from "../tables/trial.ts";
 import { localTime, plural, shortId } from "../terminal.ts";
 import { findWebapp, requireStatic } from "./find.ts";
 
@@ -35,7 +36,7 @@ async function readHistory(run: Invocation<{ dir?: string }>, perPage: number) {
     (await api.request(HISTORY, { workspaceSlug, slug: webapp.slug, perPage })).webapp,
   );
   const memory = historyOf(run, place.source, webapp.id);
-  return { api, webapp, memory, drafts, versions: versions?.items ?? [], total: versions?.totalItems ?? 0 };
+  return { ...target, memory, drafts, versions: versions?.items ?? [], total: versions?.totalItems ?? 0 };
 }
 
 export async function versions(run: Invocation<{ dir?: string; limit: number }>) {
@@ -82,13 +83,13 @@ export async function rollback(run: Invocation<{ dir?: string }>, start?: string
 }
 
 async function chooseDraft(run: Invocation<{ dir?: string }>, start?: string) {
-  const { api, webapp, memory, drafts } = await readHistory(run, 1);
+  const { memory, drafts, ...target } = await readHistory(run, 1);
   const own = (await memory.read()).draft;
   // A colleague's draft is never taken by default.
   const wanted = start ?? drafts.find(({ id }) => id === own)?.id;
   if (wanted === undefined) throw usageError(`No draft of this folder is waiting. Give a draft's id: ${SEE_VERSIONS}`);
   const draftId = pickById(drafts, wanted, "draft", SEE_VERSIONS).id;
-  return { api, webapp, memory, draftId, isOwn: draftId === own };
+  return { ...target, memory, draftId, isOwn: draftId === own };
 }
 
 export async function discard(run: Invocation<{ dir?: string }>, start?: string) {
@@ -99,7 +100,8 @@ export async function discard(run: Invocation<{ dir?: string }>, start?: string)
 }
 
 export async function publish(run: Invocation<{ dir?: string; message?: string; force?: true }>, start?: string) {
-  const { api, webapp, memory, draftId, isOwn } = await chooseDraft(run, start);
+  const { memory, draftId, isOwn, ...target } = await chooseDraft(run, start);
+  const { api, webapp } = target;
   const { message, force } = run.flags;
   const { publishWebappDraft: result } = await api.request(PUBLISH, { input: { draftId, message, force } });
   if (result.errors.includes("OUTDATED_VERSION")) {
@@ -108,6 +110,7 @@ export async function publish(run: Invocation<{ dir?: string; message?: string; 
   }
   const versionId = given(succeeded(result).webapp?.version).id;
   if (isOwn) await memory.note({ filesOf: versionId, published: versionId, draft: undefined });
+  for (const warning of isOwn ? await reviewTables(target) : []) run.out.warn(warning);
   run.out.say(`Published the draft of "${webapp.name}" as version ${shortId(versionId)}.`);
   run.out.say(webapp.url);
   return { versionId, url: webapp.url };
