@@ -212,6 +212,11 @@ export const LIMITS = {
   tableQuerySeconds: 5,
   /** For each statement of a plan or an import. */
   tableChangeSeconds: 120,
+  importChunkRows: 1000,
+  /** As it is staged, with its defaults. */
+  importChunkBytes: 4 * MiB,
+  /** Of one person's unfinished imports in a workspace. */
+  stagedImportBytes: 256 * MiB,
 
   edgeMemoryBytes: 32_000_000,
 } as const;
@@ -239,6 +244,8 @@ export const LIFETIMES = {
   devCookie: 3600,
   uploadUrl: 3600,
   downloadUrl: 600,
+  /** From an import's last chunk, or from its commit. */
+  tableImport: 3600,
 } as const;
 
 /** A byte count as people write it: "100 MB", "1 MiB", "3.4 KiB". */
