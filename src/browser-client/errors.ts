@@ -1,6 +1,12 @@
+/** The message goes on from the field's name: "is required". */
+export interface FieldError {
+  field: string;
+  message: string;
+}
+
 export interface GraphqlError {
   message: string;
-  extensions?: { code?: string };
+  extensions?: { code?: string; fieldErrors?: FieldError[]; failedIndex?: number | null };
 }
 
 export class VerandaError extends Error {
@@ -8,11 +14,17 @@ export class VerandaError extends Error {
   /** The first error's. */
   readonly code: string;
   readonly errors: GraphqlError[];
+  /** The fields at fault, when a table refuses a row. */
+  readonly fieldErrors: FieldError[];
+  /** Which change of a batch was refused, from 0. */
+  failedIndex: number | undefined;
 
   constructor(errors: GraphqlError[], code = errors[0]?.extensions?.code ?? "INTERNAL_ERROR") {
     super([...new Set(errors.map(({ message }) => message))].join(" "));
     this.code = code;
     this.errors = errors;
+    this.fieldErrors = errors[0]?.extensions?.fieldErrors ?? [];
+    this.failedIndex = errors[0]?.extensions?.failedIndex ?? undefined;
   }
 }
 

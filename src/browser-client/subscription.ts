@@ -4,8 +4,8 @@ import type { Result } from "./socket.ts";
 
 type Status = "live" | "reconnecting" | "ended";
 
-export interface Handlers {
-  next?(data: unknown): void;
+export interface Handlers<Data = unknown> {
+  next?(data: Data): void;
   error?(error: VerandaError): void;
   status?(status: Status): void;
 }

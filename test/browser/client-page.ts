@@ -47,3 +47,18 @@ export async function interceptSockets(page: Page) {
   });
   return network;
 }
+
+/** Lets the next `count` writes to a table reach the server, and drops their answers. */
+export async function loseReplies(page: Page, count: number) {
+  const writes = { sent: 0 };
+  await page.exposeFunction("isReplyLost", () => ++writes.sent <= count);
+  await page.evaluate(() => {
+    const send = fetch;
+    window.fetch = async (url, request) => {
+      const response = await send(url, request);
+      if (/changeTableRows/.test(request.body) && (await isReplyLost())) throw new TypeError("Failed to fetch");
+      return response;
+    };
+  });
+  return writes;
+}

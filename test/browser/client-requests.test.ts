@@ -14,7 +14,7 @@ async function openAs(role: string) {
 test("query resolves to the data, or throws an error with a code", async () => {
   const { page } = await openAs("viewer");
   const run = (query: string) => page.evaluate((text) => failureOf(client.query(text)), query);
-  expect(await page.evaluate(() => Object.keys(client))).toEqual(["query", "subscribe", "upload"]);
+  expect(await page.evaluate(() => Object.keys(client))).toEqual(["query", "subscribe", "table", "upload"]);
   expect(
     await page.evaluate(() => client.query("query ($n: String!) { __type(name: $n) { name } }", { n: "User" })),
   ).toEqual({ __type: { name: "User" } });
