@@ -32,7 +32,7 @@ async function expectSound(page) {
 }
 
 test("the console is offered each template with its files", () => {
-  expect(templates.map(({ id }) => id)).toEqual(["blank", "csv-dashboard", "file-drop", "pipeline-launcher"]);
+  expect(templates.map(({ id }) => id)).toEqual(["blank", "csv-dashboard", "file-drop", "pipeline-launcher", "survey"]);
   for (const { name, description, files } of templates) {
     expect([name, description]).toEqual([expect.any(String), expect.any(String)]);
     expect(files.map(({ path }) => path)).not.toContain("veranda.json");

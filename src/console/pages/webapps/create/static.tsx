@@ -15,6 +15,7 @@ import { SiteSummary } from "../remarks.tsx";
 import { SINGLE_PAGE } from "../settings/wording.ts";
 import { useUpload } from "../upload.tsx";
 import { pageOf } from "../webapp.ts";
+import { createMissingTables, TablesNote } from "./template-tables.tsx";
 import { siteOf, type Template, Templates } from "./templates.tsx";
 
 interface Start {
@@ -24,14 +25,18 @@ interface Start {
 
 function Details({ site, template, onCancel }: Start & { onCancel(): void }) {
   const { route } = useLocation();
-  const { deploy, progress } = useUpload(useWorkspace().slug);
+  const { slug } = useWorkspace();
+  const { deploy, progress } = useUpload(slug);
+  const tables = template?.tables;
 
   async function submit(field: (name: string) => string, values: FormData) {
+    if (tables) await createMissingTables(slug, tables);
     const { webapp, remarks } = await deploy(site, {
       name: field("name"),
       createOnly: true,
       singlePage: values.has("singlePage"),
       allowedOperations: SCOPES.filter((scope) => values.has(scope)),
+      tables: tables && Object.keys(tables),
       message: template ? `Start from the template ${template.name}` : `Upload ${site.source || "files"}`,
     });
     if (!template) carried.published = remarks;
@@ -53,6 +58,7 @@ function Details({ site, template, onCancel }: Start & { onCancel(): void }) {
           hint="Its address is made from this. You can change both later."
           focus
         />
+        {tables && <TablesNote tables={tables} />}
         <Checkbox {...SINGLE_PAGE} name="singlePage" initial={template?.singlePage} />
         <details class="more" open={!!template?.scopes.length}>
           <summary>API access</summary>

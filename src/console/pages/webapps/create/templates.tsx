@@ -11,6 +11,8 @@ export interface Template {
   description: string;
   scopes: Scope[];
   singlePage?: boolean;
+  /** As in veranda.json. */
+  tables?: Record<string, unknown>;
   files: { path: string; content: string }[];
 }
 
