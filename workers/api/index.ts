@@ -16,6 +16,7 @@ import { sampleStorage } from "../../src/features/health/counting.ts";
 import { clearExpiredSessions } from "../../src/features/identity/sessions.ts";
 import { wakeScheduler } from "../../src/features/nodes/scheduler.ts";
 import { clearHomelessUsage } from "../../src/features/quotas/usage.ts";
+import { clearOldImports } from "../../src/features/tables/imports/staging.ts";
 import { clearKeyedWrites } from "../../src/features/tables/rows/keyed-writes.ts";
 import { clearUnusedBlobs } from "../../src/features/webapps/contents/cleanup.ts";
 import { clearExpiredInvitations } from "../../src/features/workspaces/retention.ts";
@@ -45,6 +46,7 @@ const CHORES = [
   clearExpiredInvitations,
   clearHomelessUsage,
   clearKeyedWrites,
+  clearOldImports,
   sampleStorage,
 ];
 

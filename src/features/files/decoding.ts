@@ -1,5 +1,6 @@
 import { Refusal } from "../../core/errors.ts";
 import { splitLines } from "../../core/source-files.ts";
+import { FALLBACK, isMostlyUtf8, NOT_WESTERN } from "../../transfer/encodings.ts";
 
 export interface Decoded {
   content: string;
@@ -7,27 +8,6 @@ export interface Decoded {
   /** Set when the encoding is a guess. */
   message?: string;
 }
-
-const FALLBACK = "windows-1252";
-
-/** The later bytes of a UTF-8 character, as windows-1252 shows them. */
-const TRAIL = "[\xa0-\xbf€‰‘’“”•–—™œŒ„…]";
-
-/**
- * What text of another code page, or UTF-8 with a stray byte, turns into when it is read as windows-1252, and what
- * Western European text hardly ever holds.
- */
-const NOT_WESTERN = new RegExp(
-  [
-    /[\x80-\x9f¤¦¨¬¯¸ƒ†‡ˆ˜‚‹›ŠšŽžŸÐðÝýÞþ]/, // Controls, and letters and signs that stand where other alphabets do.
-    /[À-ÿ]{4}|(?<![A-Za-zÀ-ÿ])[À-ÿ]{3}(?![A-Za-zÀ-ÿ])/, // A word of another script.
-    new RegExp(`[Â-Å]${TRAIL}|â€|([Â-ß]${TRAIL}|[à-ï]${TRAIL}{2}){2}`), // UTF-8.
-    /[A-Za-zÀ-ÿ][¡¢£¥§©«±¶»¼½¾¿×÷¹³µ„…•‰™–—][a-zà-ÿ]|[£¥¼½¾¹³][a-zà-ÿ]{2}/, // A sign inside a word.
-    /[a-z][À-ÖØ-Þ]/, // A capital inside a word.
-  ]
-    .map(({ source }) => source)
-    .join("|"),
-);
 
 function decodeStrictly(bytes: Uint8Array, encoding: string): string | undefined {
   try {
@@ -43,11 +23,6 @@ function locate(text: string, index: number, firstLine: number): string {
   const before = lines.at(-1)?.slice(-20) ?? "";
   const after = /^.{0,20}/.exec(text.slice(index + 1, index + 21))?.[0];
   return `Line ${firstLine + lines.length - 1} (${JSON.stringify(before + after)})`;
-}
-
-function isMostlyUtf8(bytes: Uint8Array): boolean {
-  const letters = new TextDecoder().decode(bytes).replace(/\p{ASCII}+/gu, "");
-  return letters.replaceAll("\ufffd", "").length >= letters.length / 2;
 }
 
 function damaged(bytes: Uint8Array, encoding: string, firstLine: number): Refusal {

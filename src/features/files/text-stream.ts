@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { Refusal } from "../../core/errors.ts";
+import { markOf, unmarkedUtf16 } from "../../transfer/encodings.ts";
 
 /** A file's bytes, in a form in which CR and LF are single bytes. */
 export interface TextStream {
@@ -11,15 +12,6 @@ export interface TextStream {
 
 const HEAD_BYTES = 512;
 
-/** UTF-32's little-endian mark begins with UTF-16's, so it comes first. */
-const MARKS = Object.entries({
-  "utf-32le": "fffe0000",
-  "utf-32be": "0000feff",
-  "utf-8": "efbbbf",
-  "utf-16le": "fffe",
-  "utf-16be": "feff",
-});
-
 /** The encoding's standard name, from any label of the WHATWG Encoding Standard. */
 export function requireEncoding(label: string): string {
   try {
@@ -28,17 +20,6 @@ export function requireEncoding(label: string): string {
     const message = `${JSON.stringify(label.slice(0, 40))} is not a known encoding. Give one such as utf-8, windows-1252 or shift_jis.`;
     throw new Refusal("INVALID_INPUT", message);
   }
-}
-
-/** With no mark, UTF-16 shows in the zero byte beside each ASCII character. */
-function unmarkedUtf16(head: Uint8Array): string | undefined {
-  const view = new DataView(head.buffer, head.byteOffset, head.length);
-  const offsets = Array.from({ length: head.length >> 1 }, (_, index) => 2 * index);
-  const isAscii = (unit: number): boolean => (unit >= 0x20 && unit < 0x7f) || [9, 10, 13].includes(unit);
-  const isMostlyAscii = (littleEndian: boolean): boolean =>
-    offsets.filter((offset) => isAscii(view.getUint16(offset, littleEndian))).length > offsets.length / 2;
-  if (isMostlyAscii(true)) return "utf-16le";
-  return isMostlyAscii(false) ? "utf-16be" : undefined;
 }
 
 async function* fromUtf16(chunks: AsyncIterable<Uint8Array>, encoding: string): AsyncIterable<Uint8Array> {
@@ -61,8 +42,7 @@ export async function openText(body: ReadableStream<Uint8Array>, named: string |
     head = Buffer.concat([head, chunk]);
     if (head.length >= HEAD_BYTES) break;
   }
-  const start = Buffer.from(head.subarray(0, 4)).toString("hex");
-  const [marked, mark = ""] = MARKS.find(([, hex]) => start.startsWith(hex)) ?? [];
+  const [marked, markBytes] = markOf(head);
   const encoding = marked ?? named ?? unmarkedUtf16(head.subarray(0, HEAD_BYTES));
   if (encoding?.startsWith("utf-32")) {
     await body.cancel();
@@ -71,7 +51,7 @@ export async function openText(body: ReadableStream<Uint8Array>, named: string |
 
   async function* whole(): AsyncIterable<Uint8Array> {
     try {
-      yield head.subarray(mark.length / 2);
+      yield head.subarray(markBytes);
       yield* body.values({ preventCancel: true });
     } finally {
       await body.cancel();

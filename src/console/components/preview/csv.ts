@@ -1,4 +1,4 @@
-/// <reference path="./papaparse.d.ts" />
+/// <reference path="../../../transfer/sheets/libraries.d.ts" />
 import Papa from "papaparse";
 
 export interface Sheet {
