@@ -24,6 +24,11 @@ show error.message. The module also exports subscribe(text, variables, onData) f
 writeFileContent(input: { workspaceSlug, filePath, content, overwrite: true }) { success message }.
 - Run a pipeline: pipelines(workspaceSlug:) { items { id name } }, then runPipeline(input: { id, config: {} }) \
 { success message run { id } }, then subscription { pipelineRunUpdated { runId run { status progress } } }.
+- To store what people enter, use a table and not a file. Add a veranda.json to the files, such as \
+{"tables": {"visits": {"fields": {"site": {"type": "text", "required": true}}, "rules": {"viewer": {"create": true, "read": "own"}}}}}. \
+That creates the table, and grants it with TABLES_READ and TABLES_WRITE. Without "rules", viewers only read, and read every \
+row. A page then uses fetch: POST a row as JSON to /api/data/visits, or GET that path for { items, nextCursor }. To change a \
+table, send the whole veranda.json again. Read get_help_or_doc(topic="tables") for field types, rules and live updates.
 - Lists come in pages, of as few as 10 items: pass perPage. Show data with textContent, never innerHTML.
 - One field outside the scopes refuses the whole request, and a guessed field fails it. Take fields from \
 get_help_or_doc(topic="schema"), and pass each operation through check_webapp_query, which names the scopes to grant.`;

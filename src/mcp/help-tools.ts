@@ -7,6 +7,8 @@ import liveUpdates from "../../docs/live-updates.md";
 import pipelines from "../../docs/pipelines.md";
 import routing from "../../docs/routing.md";
 import scopesPage from "../../docs/scopes.md";
+import tableApi from "../../docs/table-api.md";
+import tables from "../../docs/tables.md";
 import webapps from "../../docs/webapps.md";
 import { SCOPES } from "../contracts/scopes.ts";
 import { Refusal } from "../core/errors.ts";
@@ -23,6 +25,7 @@ const PAGES = new Map(
     scopes: [scopesPage],
     routing: [routing],
     "files-and-datasets": [filesAndDatasets],
+    tables: [tables, tableApi],
     pipelines: [pipelines],
     "live-updates": [liveUpdates],
     api: [api],
@@ -39,7 +42,8 @@ const help = defineTool({
   title: "Read the docs",
   effect: "reads",
   description: `Returns Veranda's documentation. The topic "schema" is the GraphQL schema that a webapp can use: read it \
-before you write an operation. "static-webapps" covers publishing, the browser client and scopes. "routing" covers \
+before you write an operation. "static-webapps" covers publishing, the browser client and scopes. "tables" covers \
+storing rows. "routing" covers \
 _redirects, _headers and single-page apps.`,
   input: {
     topic: v.optional(described(v.string(), `One of: ${TOPICS.join(", ")}. Without it, the topics are listed.`)),

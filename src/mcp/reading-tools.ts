@@ -23,6 +23,19 @@ async function readWebapp<Fields extends object>(ctx: Context, args: Address, se
   return webapp;
 }
 
+/** As `tables` in veranda.json, which is stored nowhere. */
+async function declarationsOf(ctx: Context, { workspace_slug }: Address, names: string[]) {
+  if (names.length === 0) return {};
+  const tables = await ask<{ name: string; declaration: unknown }[]>(
+    ctx,
+    "query ($workspace_slug: String) { tables(workspaceSlug: $workspace_slug) { name declaration } }",
+    { workspace_slug },
+  );
+  return Object.fromEntries(
+    tables.filter(({ name }) => names.includes(name)).map((one) => [one.name, one.declaration]),
+  );
+}
+
 /** A bundler's output would fill a model's context many times over. */
 function fitsInReply({ totalItems, items }: Manifest): boolean {
   const bytesOf = (files: Manifest["items"]): number => files.reduce((sum, { size }) => sum + size, 0);
@@ -57,18 +70,23 @@ const get = defineTool({
   name: "get_static_webapp",
   title: "Read a webapp",
   effect: "reads",
-  description: `Returns a webapp's id, settings, scopes and published files with their text. A binary file's content is \
+  description: `Returns a webapp's id, settings, scopes, tables and published files with their text. A binary file's content is \
 null, and a large site's files come without content: read those with get_static_webapp_file. If a page does not work, \
 look at refusedRequests: it lists the fields that the page asked for in vain, with the scopes that open them.`,
   input: address,
   async run(ctx, args) {
-    const { manifest, ...webapp } = await readWebapp<{ manifest: Manifest | null }>(
+    const {
+      manifest,
+      tables: granted,
+      ...settings
+    } = await readWebapp<{ manifest: Manifest | null; tables: string[] }>(
       ctx,
       args,
-      `id slug name description url type isPublic singlePage allowedOperations workspace { slug }
+      `id slug name description url type isPublic singlePage allowedOperations tables workspace { slug }
       source { ... on GitSource { publishedVersion } } permissions { update delete }
       manifest(perPage: ${LIMITS.toolFiles}) { totalItems items { path size } } refusedRequests { field scopes isAllowedNow lastAt }`,
     );
+    const webapp = { ...settings, tables: await declarationsOf(ctx, args, granted) };
     if (!manifest || fitsInReply(manifest)) {
       return { ...webapp, ...(await readWebapp(ctx, args, "files { path type content encoding language lineCount }")) };
     }

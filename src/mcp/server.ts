@@ -12,7 +12,7 @@ import { writingTools } from "./writing-tools.ts";
 const TOOLS = [...writingTools, ...readingTools, ...helpTools];
 
 const INSTRUCTIONS = `Veranda hosts a folder of HTML as a private site, whose JavaScript reaches its workspace's files, \
-datasets and pipelines through GraphQL. To build one: find the slug with list_workspaces, read \
+tables, datasets and pipelines through GraphQL. To build one: find the slug with list_workspaces, read \
 get_help_or_doc(topic="schema") for the scopes that you need, pass each operation through check_webapp_query, then call \
 create_static_webapp and give the user its url.`;
 

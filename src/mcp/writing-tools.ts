@@ -2,12 +2,14 @@ import * as v from "valibot";
 import { Refusal } from "../core/errors.ts";
 import { described, readFiles, readPaths, SCOPE_LIST, scopes, uuid, webappId, workspaceSlug } from "./arguments.ts";
 import { AUTHORING_GUIDE } from "./authoring-guide.ts";
+import { withTables } from "./declared-tables.ts";
 import { ask, defineTool } from "./tool.ts";
 
 // Each input is built field by field, so no argument can reach `isPublic` or `subdomain`. A blank counts as absent.
 
 const SAVED = `success errors message warnings
   webapp { id slug name description url type isPublic singlePage allowedOperations version { id } }`;
+const CREATE = `mutation ($input: CreateWebappInput!) { createWebapp(input: $input) { skipped ${SAVED} } }`;
 const UPDATE = `mutation ($input: UpdateWebappInput!) { updateWebapp(input: $input) { skipped ${SAVED} } }`;
 
 const filesJson = described(
@@ -20,6 +22,12 @@ const singlePage = v.optional(
 const baseVersionId = v.optional(
   described(v.string(), "The version that you read. With it, the call is refused if someone has published since."),
 );
+
+/** The API would make a webapp with no version, and its url would lead nowhere. */
+function requireFiles<File>(files: File[]): File[] {
+  if (files.length === 0) throw new Refusal("INDEX_REQUIRED", "files_json holds no file. Add an index.html.");
+  return files;
+}
 
 const create = defineTool({
   name: "create_static_webapp",
@@ -39,18 +47,19 @@ const create = defineTool({
   },
   async run(ctx, args) {
     const files = readFiles(args.files_json);
-    // The API would make a webapp with no version, and its url would lead nowhere.
-    if (files.length === 0) throw new Refusal("INDEX_REQUIRED", "files_json holds no file. Add an index.html.");
-    return ask(ctx, `mutation ($input: CreateWebappInput!) { createWebapp(input: $input) { skipped ${SAVED} } }`, {
-      input: {
-        workspaceSlug: args.workspace_slug,
-        name: args.name,
-        description: args.description || undefined,
-        allowedOperations: args.allowed_operations,
-        singlePage: args.single_page,
-        source: { static: files },
-      },
-    });
+    const workspaceSlug = args.workspace_slug;
+    return withTables(ctx, { workspaceSlug }, { files, allowedOperations: args.allowed_operations }, (change) =>
+      ask(ctx, CREATE, {
+        input: {
+          workspaceSlug,
+          name: args.name,
+          description: args.description || undefined,
+          allowedOperations: change.allowedOperations,
+          singlePage: args.single_page,
+          source: { static: requireFiles(change.files) },
+        },
+      }),
+    );
   },
 });
 
@@ -78,20 +87,28 @@ how to write a page. No tool makes a webapp public: a person does that in the co
     message: v.optional(described(v.string(), "What changed, for the version history.")),
     base_version_id: baseVersionId,
   },
-  run: async (ctx, args) =>
-    ask(ctx, UPDATE, {
-      input: {
-        id: args.webapp_id,
-        files: args.files_json ? readFiles(args.files_json) : undefined,
-        filesToDelete: args.files_to_delete_json ? readPaths(args.files_to_delete_json) : undefined,
-        name: args.name || undefined,
-        description: args.description || undefined,
-        allowedOperations: args.allowed_operations,
-        singlePage: args.single_page,
-        message: args.message,
-        baseVersionId: args.base_version_id || undefined,
-      },
-    }),
+  async run(ctx, args) {
+    const files = args.files_json ? readFiles(args.files_json) : [];
+    return withTables(
+      ctx,
+      { webappId: args.webapp_id },
+      { files, allowedOperations: args.allowed_operations },
+      (change) =>
+        ask(ctx, UPDATE, {
+          input: {
+            id: args.webapp_id,
+            files: change.files.length > 0 ? change.files : undefined,
+            filesToDelete: args.files_to_delete_json ? readPaths(args.files_to_delete_json) : undefined,
+            name: args.name || undefined,
+            description: args.description || undefined,
+            allowedOperations: change.allowedOperations,
+            singlePage: args.single_page,
+            message: args.message,
+            baseVersionId: args.base_version_id || undefined,
+          },
+        }),
+    );
+  },
 });
 
 const edit = defineTool({

@@ -2,6 +2,7 @@
 // A browser's `Connection["send"]` is in browser.ts.
 
 export type { Connection, HttpReply, HttpRequest } from "./connection.ts";
+export { namesTables, TABLES_IGNORED } from "./declared-tables.ts";
 export { TransferError } from "./errors.ts";
 export { uploadDatasetFile, uploadWorkspaceFile } from "./files.ts";
 export { hashFile } from "./hashing.ts";

@@ -8,6 +8,8 @@ export interface PreparedSite<File> {
   skipped: string[];
   /** The folder that held everything, if one was removed from the paths. */
   wrapper?: string;
+  /** Its veranda.json, which is among the skipped. */
+  settingsFile?: File;
 }
 
 /** The folder that holds index.html and everything else, with its "/", or "" if there is none. */
@@ -27,9 +29,11 @@ export function prepareSite<File extends { path: string; size: number }>(given: 
   const unwrap = (file: File): File =>
     wrapper && sitePath(file.path).startsWith(wrapper) ? { ...file, path: file.path.replace(outermost, "") } : file;
 
-  const selected = selectSiteFiles(given.map(unwrap));
+  const unwrapped = given.map(unwrap);
+  const selected = selectSiteFiles(unwrapped);
   if (selected.problem) throw new TransferError(selected.problem.code, selected.problem.message);
   const problem = versionProblem(selected.files);
   if (problem) throw new TransferError(problem.code, problem.message);
-  return { files: selected.files, skipped: selected.skipped, wrapper: wrapper.slice(0, -1) || undefined };
+  const settingsFile = unwrapped.find(({ path }) => sitePath(path) === SITE_SETTINGS_FILE);
+  return { files: selected.files, skipped: selected.skipped, wrapper: wrapper.slice(0, -1) || undefined, settingsFile };
 }

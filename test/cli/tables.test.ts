@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { AjvJsonSchemaValidator } from "@modelcontextprotocol/server/validators/ajv";
+import { strToU8, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { PROJECT_ROOT } from "../../src/cli/project.ts";
 import { createClient } from "../support/client.ts";
@@ -207,4 +208,15 @@ test("anyone gets the JSON Schema, which takes valid files and refuses slips", a
     { tables: visits({ site: { type: "choice" } }) },
   ];
   for (const slip of slips) expect(validate(slip).valid, JSON.stringify(slip)).toBe(false);
+});
+
+test("a zip's own veranda.json is not applied, and that is said", async () => {
+  const { cli } = await deployer();
+  async function warningsFor(settings: object) {
+    const zip = zipSync({ "site/index.html": strToU8(""), "site/veranda.json": strToU8(JSON.stringify(settings)) });
+    return (await cli.json("deploy", join(temporaryFolder({ "site.zip": zip }), "site.zip"), "--name", "Site"))
+      .warnings;
+  }
+  expect(await warningsFor({ tables: visits() })).toEqual([expect.stringMatching(/names tables.*veranda deploy/)]);
+  expect(await warningsFor({ description: "No tables" })).toEqual([]);
 });

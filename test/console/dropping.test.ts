@@ -34,10 +34,16 @@ test("a folder becomes a webapp, a zip replaces it, and a bad zip changes nothin
     ...served,
     ...Object.fromEntries(many),
   };
-  const hidden = { ".env": "SECRET=1", ".git/HEAD": "ref", "node_modules/a/index.js": "" };
+  const hidden = {
+    "veranda.json": '{"usesTables": ["visits"]}',
+    ".env": "SECRET=1",
+    ".git/HEAD": "ref",
+    "node_modules/a/index.js": "",
+  };
   await page.getByRole("link", { name: "Taken", exact: true }).waitFor();
   await drop(page, "h1", temporaryFolder({ ...files, ...hidden }));
   await expectText(page, "main", /107 files.*Left out.*\.env\s+\.git\s+node_modules/s);
+  await expectText(page, "main", /veranda\.json names tables.*"veranda deploy"/);
 
   await page.getByLabel("Name", { exact: true }).fill("taken");
   await button(page, "Create and publish").click();

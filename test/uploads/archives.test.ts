@@ -77,3 +77,11 @@ test("a zip that is refused names its entry, and leaves the live version", async
     1,
   );
 });
+
+test("a zip's veranda.json that names tables gets a warning", async () => {
+  const zip = zipSync({ "index.html": page, "veranda.json": strToU8('{"tables": {}}') });
+  await upload(ws.editor, ws.slug, zip);
+  const input = { workspaceSlug: ws.slug, name: "Tabled", archive: sha256(zip) };
+  const { warnings } = await mutate(ws.editor, "deployWebapp", input, "warnings");
+  expect(warnings).toEqual([expect.stringContaining("veranda deploy")]);
+});

@@ -1,5 +1,5 @@
 import { routingWarnings } from "../../contracts/routing/warnings.ts";
-import { planUpload, type SourceFile, type UploadPlan, uploadSite } from "../../transfer/index.ts";
+import { planUpload, type SourceFile, TABLES_IGNORED, type UploadPlan, uploadSite } from "../../transfer/index.ts";
 import { CliError, errorMessage, usageError } from "../errors.ts";
 import type { Invocation } from "../invocation.ts";
 import { historyOf } from "../project/history.ts";
@@ -134,7 +134,7 @@ export async function deploy(run: Invocation<DeployFlags>, source?: string) {
     );
   }
   const declared = declaredIn(place);
-  const { files, leftOut } = await readSource(place.source, flags);
+  const { files, leftOut, hidesTables } = await readSource(place.source, flags);
   const target = await findTarget(run, place);
   requireStatic(target);
   await requireMeant(run, target);
@@ -149,6 +149,7 @@ export async function deploy(run: Invocation<DeployFlags>, source?: string) {
   const deployment = { run, target, files, plan, settings, tables };
   const [done, review] = await Promise.all([(flags.dryRun ? rehearse : publish)(deployment), reviewScopes(deployment)]);
   const warnings = [...linkWarnings(leftOut), ...tables.warnings, ...done.warnings, ...review.warnings];
+  if (hidesTables && !declared) warnings.push(TABLES_IGNORED);
   for (const warning of warnings) out.warn(warning);
   for (const line of done.lines) out.say(line);
   const uploads = { uploaded: plan.missing.map(({ path }) => path), uploadedBytes: plan.missingBytes };

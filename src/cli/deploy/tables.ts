@@ -1,6 +1,7 @@
+import { isTableScope, withTableScopes } from "../../contracts/tables/scopes.ts";
 import type { Invocation } from "../invocation.ts";
 import { requireConsent } from "../tables/consent.ts";
-import { type Declared, isTableScope, withTableScopes } from "../tables/declared.ts";
+import type { Declared } from "../tables/declared.ts";
 import { grantable, grantedTo } from "../tables/grants.ts";
 import { lossesOf, type Proposal, planDeclared, requireApplicable } from "../tables/plan.ts";
 import { sharingWarnings } from "../tables/report.ts";
@@ -32,7 +33,7 @@ export async function settleTables(
   const proposal = await planDeclared(target, declared);
   const { plan } = proposal;
   const { allowedOperations = webapp?.scopes ?? [] } = settingsFor(target, flags);
-  const scopes = flags.scopes ? withTableScopes(allowedOperations, declared) : allowedOperations;
+  const scopes = flags.scopes ? withTableScopes(allowedOperations, declared.names) : allowedOperations;
   // So that a live webapp's scopes stay untouched where nothing is to be added.
   const added = scopes === allowedOperations ? {} : { allowedOperations: scopes };
   if (flags.draft && !isHarmless(target, plan)) {

@@ -1,10 +1,11 @@
 import { once } from "node:events";
 import { globalScript } from "../../contracts/routing/inject.ts";
 import type { Scope } from "../../contracts/scopes.ts";
+import { isTableScope, withTableScopes } from "../../contracts/tables/scopes.ts";
 import { openBrowser } from "../browser.ts";
 import type { Invocation } from "../invocation.ts";
 import { findPlace } from "../project/place.ts";
-import { declaredIn, isTableScope, withTableScopes } from "../tables/declared.ts";
+import { declaredIn } from "../tables/declared.ts";
 import { findTarget, requireMeant, requireStatic } from "../webapps/find.ts";
 import { LiveFolder } from "./live-folder.ts";
 import { prepareWebapp } from "./prepare.ts";
@@ -45,7 +46,7 @@ export async function dev(run: Invocation<DevFlags>, given?: string): Promise<vo
   const global = globalScript({ workspaceSlug: target.workspaceSlug, slug, isPublic });
   const routing = { isPublic, singlePage: flags.singlePage ?? place.settings.singlePage ?? singlePage };
   const files = source instanceof URL ? { upstream: source, global } : { folder: source, reloader, global, ...routing };
-  const usesTables = !isPublic && withTableScopes(scopes, declaredIn(place)).some(isTableScope);
+  const usesTables = !isPublic && withTableScopes(scopes, declaredIn(place)?.names).some(isTableScope);
   const { url } = running.use(await startDevServer({ host, files, usesTables, warn }, flags.port));
 
   const stopped = shell.interruption();

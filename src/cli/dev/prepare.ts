@@ -1,8 +1,9 @@
 import type { Scope } from "../../contracts/scopes.ts";
+import { withTableScopes } from "../../contracts/tables/scopes.ts";
 import type { Invocation } from "../invocation.ts";
 import { given, succeeded } from "../outcome.ts";
 import { rememberTarget } from "../project/remember.ts";
-import { type Declared, declaredIn, withTableScopes } from "../tables/declared.ts";
+import { type Declared, declaredIn } from "../tables/declared.ts";
 import { grantable, setScopes, setTables } from "../tables/grants.ts";
 import { applyAgreed, type Proposal, planDeclared } from "../tables/plan.ts";
 import { changedTables } from "../tables/report.ts";
@@ -48,7 +49,7 @@ export async function prepareWebapp(run: Run, target: Target, isFolderKnown: boo
   const proposal = declared && (await planDeclared(target, declared));
   const webapp = target.webapp ?? (await create(run, target));
   if (declared && proposal) await prepareTables(run, { ...target, webapp }, declared, proposal);
-  const wanted = withTableScopes(flags.scope ?? target.place.settings.scopes ?? webapp.scopes, declared);
+  const wanted = withTableScopes(flags.scope ?? target.place.settings.scopes ?? webapp.scopes, declared?.names);
   const differs = new Set(wanted).symmetricDifference(new Set(webapp.scopes)).size > 0;
   if (differs && (flags.scope || !webapp.publishedVersion)) {
     await setScopes(target.api, webapp, wanted);

@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import type { FieldProblem } from "../../contracts/forgiving.ts";
-import type { Scope } from "../../contracts/scopes.ts";
 import { SITE_SETTINGS_FILE } from "../../contracts/site-files.ts";
 import type { Declaration } from "../../contracts/tables/declaration.ts";
 import { Problems } from "../../contracts/tables/problems.ts";
@@ -35,14 +34,4 @@ export function declaredIn({ home, settings }: Project): Declared | undefined {
   const file = join(home, SITE_SETTINGS_FILE);
   const tables = checking(file, () => readDeclarations(settings.tables ?? {}));
   return { file, tables, names: [...new Set([...tables.keys(), ...(settings.usesTables ?? [])])] };
-}
-
-const TABLE_SCOPES: Scope[] = ["TABLES_READ", "TABLES_WRITE"];
-
-export const isTableScope = (scope: Scope): boolean => TABLE_SCOPES.includes(scope);
-
-/** An author who lists one of the two means to withhold the other. */
-export function withTableScopes(scopes: Scope[], declared: Declared | undefined): Scope[] {
-  const isWanted = declared?.names.length && !scopes.some(isTableScope);
-  return isWanted ? [...scopes, ...TABLE_SCOPES] : scopes;
 }

@@ -1,9 +1,10 @@
 import type { Scope } from "../../contracts/scopes.ts";
 import { isBuiltIn } from "../../contracts/tables/built-ins.ts";
+import { isTableScope, withTableScopes } from "../../contracts/tables/scopes.ts";
 import type { Api } from "../api.ts";
 import { given, succeeded } from "../outcome.ts";
 import type { Target, Webapp } from "../webapps/find.ts";
-import { type Declared, isTableScope, withTableScopes } from "./declared.ts";
+import type { Declared } from "./declared.ts";
 
 const GRANTED = /* GraphQL */ `query GrantedTables($workspaceSlug: String!, $slug: String!) {
   webapp(workspaceSlug: $workspaceSlug, slug: $slug) { tables }
@@ -34,7 +35,7 @@ export async function setScopes(api: Api, webapp: Webapp, scopes: Scope[]): Prom
 export async function addGrants(target: Target, webapp: Webapp, declared: Declared) {
   const tables = [...new Set([...(await grantedTo(target, webapp)), ...grantable(declared)])];
   await setTables(target.api, webapp, tables);
-  const wanted = withTableScopes(target.place.settings.scopes ?? webapp.scopes, declared);
+  const wanted = withTableScopes(target.place.settings.scopes ?? webapp.scopes, declared.names);
   const lacking = wanted.filter((scope) => isTableScope(scope) && !webapp.scopes.includes(scope));
   if (lacking.length > 0) await setScopes(target.api, webapp, [...webapp.scopes, ...lacking]);
   return { tables, scopes: webapp.scopes };

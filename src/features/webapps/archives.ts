@@ -4,6 +4,7 @@ import { blobKey } from "../../contracts/storage-keys.ts";
 import { present, Refusal } from "../../core/errors.ts";
 import type { Services } from "../../core/services.ts";
 import { requireSha256 } from "../../core/uploads.ts";
+import { namesTables } from "../../transfer/declared-tables.ts";
 import { hashFile, prepareSite, readZip, type SourceFile, TransferError } from "../../transfer/index.ts";
 import { chunksOf } from "../../transfer/source-file.ts";
 import { blobSizes, storeBlobs, writeBlobs } from "./blobs.ts";
@@ -85,7 +86,7 @@ export async function unpackArchive(
   services: Services,
   workspaceId: string,
   sha256: string,
-): Promise<{ files: SiteFile[]; skipped: string[] }> {
+): Promise<{ files: SiteFile[]; skipped: string[]; hidesTables: boolean }> {
   requireSha256(sha256);
   const size = (await blobSizes(services, workspaceId, [sha256])).get(sha256);
   if (size === undefined) {
@@ -93,9 +94,10 @@ export async function unpackArchive(
   }
   try {
     const zip = storedZip(services, blobKey(workspaceId, sha256), size);
-    const { files, skipped } = prepareSite(await readZip(zip, LIMITS.archiveEntries));
+    const site = prepareSite(await readZip(zip, LIMITS.archiveEntries));
+    const { files, skipped } = site;
     checkArchiveLimits(files);
-    return { files: await storeAll(services, workspaceId, files), skipped };
+    return { files: await storeAll(services, workspaceId, files), skipped, hidesTables: await namesTables(site) };
   } catch (error) {
     throw error instanceof TransferError ? new Refusal(error.code, error.message) : error;
   }

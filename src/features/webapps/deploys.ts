@@ -12,6 +12,7 @@ import type {
 } from "../../core/resolver-types.generated.ts";
 import { cleanName } from "../../core/text.ts";
 import { requireSha256 } from "../../core/uploads.ts";
+import { TABLES_IGNORED } from "../../transfer/declared-tables.ts";
 import { granting } from "../tables/grants.ts";
 import { unpackArchive } from "./archives.ts";
 import { blobSizes } from "./blobs.ts";
@@ -100,11 +101,12 @@ export async function deployWebapp(
   }
   const before = await targetOf(ctx, workspace.id, input);
   const isPublic = settings.isPublic ?? (typeof before !== "string" && before.isPublic);
-  const { files, skipped } =
+  const { files, skipped, hidesTables } =
     input.archive == null
-      ? await uploadedFiles(ctx, workspace.id, input.files ?? [])
+      ? { ...(await uploadedFiles(ctx, workspace.id, input.files ?? [])), hidesTables: false }
       : await unpackArchive(ctx, workspace.id, input.archive);
   const { snapshot, warnings } = await storeSnapshot(ctx, { workspaceId: workspace.id, isPublic }, files);
+  if (hidesTables && !input.tables) warnings.push(TABLES_IGNORED);
   const draftId = input.draft ? crypto.randomUUID() : null;
   const grants = input.tables ? await granting(ctx, workspace.id, input.tables) : undefined;
   const drafting: Change["along"] = (owner) =>

@@ -1,4 +1,4 @@
-import { fileFromBlob, prepareSite, readZip, type SourceFile } from "../../../transfer/index.ts";
+import { fileFromBlob, namesTables, prepareSite, readZip, type SourceFile } from "../../../transfer/index.ts";
 import type { PickedFile } from "../../components/dropped-files.ts";
 
 export interface DroppedSite {
@@ -6,11 +6,13 @@ export interface DroppedSite {
   source: string;
   files: SourceFile[];
   skipped: string[];
+  /** Whether its veranda.json names tables, which an upload does not apply. */
+  hidesTables?: boolean;
 }
 
-function prepared(source: string, given: SourceFile[]): DroppedSite {
-  const { files, skipped } = prepareSite(given);
-  return { source, files, skipped };
+async function prepared(source: string, given: SourceFile[]): Promise<DroppedSite> {
+  const site = prepareSite(given);
+  return { source, files: site.files, skipped: site.skipped, hidesTables: await namesTables(site) };
 }
 
 /** The site in a zip, a folder, loose files, or one HTML page of any name. It throws if the server would refuse it. */

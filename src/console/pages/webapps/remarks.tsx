@@ -1,5 +1,6 @@
 import { FolderCheck } from "lucide-preact";
 import type { ComponentChildren } from "preact";
+import { TABLES_IGNORED } from "../../../transfer/index.ts";
 import { Notice } from "../../components/states.tsx";
 import { formatBytes, formatCount } from "../../format.ts";
 import type { Remarks } from "./carried.ts";
@@ -59,6 +60,7 @@ export function SiteSummary({ site, children }: { site: DroppedSite; children?: 
         {children}
       </div>
       <RemarkNotices skipped={site.skipped} />
+      {site.hidesTables && <Notice tone="warning">{TABLES_IGNORED}</Notice>}
     </>
   );
 }
