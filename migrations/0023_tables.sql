@@ -22,6 +22,7 @@ CREATE TABLE "data_tables" (
 	"declaration" json NOT NULL,
 	"row_count" integer DEFAULT 0 NOT NULL,
 	"last_key" bigint DEFAULT 0 NOT NULL,
+	"files_checked_at" timestamp with time zone DEFAULT now() NOT NULL,
 	"created_at" timestamp with time zone DEFAULT now() NOT NULL,
 	"updated_at" timestamp with time zone DEFAULT now() NOT NULL,
 	CONSTRAINT "data_tables_name_unique" UNIQUE("workspace_id","name")
@@ -87,4 +88,19 @@ $$;--> statement-breakpoint
 CREATE FUNCTION take_numbers(of_table uuid, of_field text, of_series text, how_many bigint) RETURNS bigint LANGUAGE sql AS $$
   INSERT INTO data_sequences (table_id, field, series, last) VALUES (of_table, of_field, of_series, how_many)
   ON CONFLICT (table_id, field, series) DO UPDATE SET last = data_sequences.last + how_many RETURNING last
-$$;
+$$;--> statement-breakpoint
+CREATE OR REPLACE FUNCTION storage_sources() RETURNS TABLE (source text, kind text, workspace text, size text)
+LANGUAGE sql IMMUTABLE AS $$ VALUES
+  ('bucket_objects', 'files', 'workspace_id', 'size'),
+  ('dataset_files', 'datasets', 'substring(storage_key from ''^workspaces/([0-9a-f-]{36})/'')::uuid', 'size'),
+  ('blobs', 'webapps', 'workspace_id', 'size'),
+  ('pipeline_versions', 'pipelines', 'workspace_id', 'zip_bytes'),
+  ('pipeline_runs', 'logs', 'workspace_id', 'log_bytes'),
+  ('data_attachments', 'tables', 'workspace_id', 'size')
+$$;--> statement-breakpoint
+CREATE TRIGGER count_added AFTER INSERT ON data_attachments REFERENCING NEW TABLE AS changed_rows
+EXECUTE FUNCTION count_storage('tables', 'workspace_id', 'size');--> statement-breakpoint
+CREATE TRIGGER count_removed AFTER DELETE ON data_attachments REFERENCING OLD TABLE AS changed_rows
+EXECUTE FUNCTION count_storage('tables', 'workspace_id', 'size');--> statement-breakpoint
+CREATE TRIGGER count_resized AFTER UPDATE OF size ON data_attachments FOR EACH ROW WHEN (OLD.size IS DISTINCT FROM NEW.size)
+EXECUTE FUNCTION count_storage('tables', 'workspace_id', 'size');

@@ -6,6 +6,7 @@ import { eventually } from "../support/index.ts";
 const REFERENCES = `
   select storage_key as key, size from bucket_objects where type = 'FILE'
   union all select storage_key, size from dataset_files where storage_key is not null
+  union all select storage_key, size from data_attachments
   union all select format('workspaces/%s/blobs/%s', workspace_id, sha256), size from blobs where state = 'stored'
   union all select format('workspaces/%s/pipelines/%s/versions/%s.zip', workspace_id, pipeline_id, id), zip_bytes from pipeline_versions
   union all select format('workspaces/%s/pipelines/%s/runs/%s.log', workspace_id, pipeline_id, id), log_bytes
@@ -30,6 +31,7 @@ const NEVER = {
   "A workspace's storage is miscounted": `select workspace_id, sum(size) from (
       select workspace_id, size from bucket_objects
       union all select workspace_id, size from blobs
+      union all select workspace_id, size from data_attachments
       union all select workspace_id, zip_bytes from pipeline_versions
       union all select workspace_id, log_bytes from pipeline_runs
       union all select split_part(storage_key, '/', 2)::uuid, size from dataset_files

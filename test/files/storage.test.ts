@@ -2,6 +2,8 @@ import { decodeJwt, SignJWT } from "jose";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { csv, datasetsOf } from "../datasets/support.ts";
 import { eventually, request, startOwnStack } from "../support/index.ts";
+import { restOf } from "../tables/rest-support.ts";
+import { succeeded, workspaceWithTables } from "../tables/support.ts";
 import { filesOf, mutate, pausedUpload } from "./support.ts";
 
 // What only the bucket, the signing key or a fault can show, so on a stack of its own.
@@ -49,6 +51,39 @@ test("deleted versions and datasets, and uploads that were never listed, leave n
   await expectStored(3);
   await api.delete(dataset.id);
   await expectStored();
+});
+
+test("a table's files stay while any version of a row holds them, and otherwise leave no bytes", async () => {
+  const { workspace, expectStored } = await setUp();
+  const file = { type: "file" };
+  const tables = {
+    kept: { kind: "history", fields: { file } },
+    plain: { fields: { file, other: file } },
+    dropped: { fields: { file } },
+  };
+  const { admin, editor } = await workspaceWithTables(tables, async () => workspace);
+  const api = restOf(workspace.editor, workspace.slug);
+  const upload = async (table: string, size: number) =>
+    (await api.post(`${table}/_files?field=file&name=a`, "x".repeat(size))).body.id;
+
+  const [earlier] = await editor.add("kept", { file: await upload("kept", 1) });
+  succeeded(await editor.update("kept", earlier, { file: await upload("kept", 2) }));
+  const [replaced] = await editor.add("plain", { file: await upload("plain", 10), other: await upload("plain", 20) });
+  succeeded(await editor.update("plain", replaced, { file: await upload("plain", 3) }));
+  await editor.add("dropped", { file: await upload("dropped", 30) });
+  await upload("kept", 40);
+  const plain = { fields: { renamed: { ...file, renamedFrom: "file" } } };
+  succeeded(await admin.apply({ plain }, { drop: ["dropped"], allowDataLoss: true }));
+  await stack.runScheduled();
+  await expectStored(1, 2, 3, 10, 20, 40);
+
+  await stack.sql("update data_attachments set created_at = now() - interval '26 hours'");
+  await stack.sql("update data_tables set files_checked_at = now() - interval '26 hours'");
+  await upload("kept", 4);
+  await stack.runScheduled();
+  await expectStored(1, 2, 3, 4);
+  const counted = "select sum(bytes)::int as bytes from storage_usage where workspace_id = $1";
+  expect(await stack.sql(counted, [workspace.id])).toEqual([{ bytes: 10 }]);
 });
 
 test("an upload that breaks off keeps the old file", async () => {

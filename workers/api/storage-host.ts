@@ -8,6 +8,7 @@ import { datasetTransfers } from "../../src/features/datasets/transfers.ts";
 import { RUN_STORAGE_PATH } from "../../src/features/files/signed-urls.ts";
 import { fileTransfers } from "../../src/features/files/transfers.ts";
 import { logTransfers } from "../../src/features/pipelines/logs.ts";
+import { attachmentTransfers } from "../../src/features/tables/attachments/downloading.ts";
 
 /** The host of signed URLs. The URL is the only credential and no cookie is read, so any origin may call it. */
 export const storageHost = new Hono<RouteEnv & { Bindings: { services: Services } }>();
@@ -40,6 +41,7 @@ storageHost.use(
 storageHost.route("/", fileTransfers);
 storageHost.route("/", datasetTransfers);
 storageHost.route("/", logTransfers);
+storageHost.route("/", attachmentTransfers);
 
 storageHost.all("*", () => {
   throw new Refusal(

@@ -18,7 +18,7 @@ export const storageUsage = pgTable(
   {
     id: id(),
     workspaceId: uuid().notNull(),
-    kind: text({ enum: ["files", "datasets", "webapps", "pipelines", "logs"] }).notNull(),
+    kind: text({ enum: ["files", "datasets", "webapps", "pipelines", "logs", "tables"] }).notNull(),
     bytes: bigint({ mode: "number" }).notNull(),
   },
   (table) => [index("storage_usage_by_workspace").on(table.workspaceId, table.kind)],

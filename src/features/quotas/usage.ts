@@ -37,6 +37,7 @@ async function readStorage({ db, config }: Services, ids: string[]): Promise<Map
       webappBytes: of("webapps"),
       pipelineBytes: of("pipelines"),
       logBytes: of("logs"),
+      tableBytes: of("tables"),
     };
   };
   return new Map(ids.map((id) => [id, storageOf(id)]));

@@ -24,6 +24,8 @@ export const dataTables = pgTable(
     rowCount: integer().notNull().default(0),
     /** The last serial key that was handed out. */
     lastKey: bigint({ mode: "number" }).notNull().default(0),
+    /** When it was last searched for files that no row holds. */
+    filesCheckedAt: createdAt(),
     createdAt: createdAt(),
     updatedAt: createdAt(),
   },
@@ -92,7 +94,7 @@ export const attachments = pgTable(
     name: text().notNull(),
     size: bigint({ mode: "number" }).notNull(),
     contentType: text().notNull(),
-    /** Only they may put it in a row. */
+    /** Only they may put it in a row, and only within a day. */
     userId: uuid().notNull(),
     createdAt: createdAt(),
   },

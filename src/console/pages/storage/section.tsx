@@ -35,6 +35,7 @@ export function StorageSection() {
                 Webapps: formatBytes(storage.webappBytes),
                 "Pipelines' code": formatBytes(storage.pipelineBytes),
                 "Runs' logs": formatBytes(storage.logBytes),
+                "Tables' files": formatBytes(storage.tableBytes),
               }}
             />
           </>

@@ -3,7 +3,7 @@ import { type Result, request } from "../../api/request.ts";
 
 const STORAGE = /* GraphQL */ `query WorkspaceStorage($slug: String!) {
   workspace(slug: $slug) {
-    storage { usedBytes quotaBytes hasOwnQuota fileBytes datasetBytes webappBytes pipelineBytes logBytes }
+    storage { usedBytes quotaBytes hasOwnQuota fileBytes datasetBytes webappBytes pipelineBytes logBytes tableBytes }
   }
 }`;
 

@@ -9,7 +9,9 @@ import { consoleCaller } from "../../identity/authenticate.ts";
 import { runCaller } from "../../pipelines/run-caller.ts";
 import { webappViewer } from "../../webapps/proxy.ts";
 import { refusalOf } from "../catalog.ts";
-import type { DataEnv } from "./asking.ts";
+import { admit, type DataEnv } from "./asking.ts";
+import { fileRoutes } from "./file-routes.ts";
+import { openApiDocument } from "./openapi.ts";
 import { rowRoutes } from "./row-routes.ts";
 
 /** A sibling webapp is same-site, so only these keep it from embedding or framing a reply. */
@@ -30,6 +32,10 @@ function failure(error: unknown, requestId: string): Response {
 const api = new Hono<DataEnv>({ strict: false })
   .basePath(DATA_API)
   .onError((error, c) => failure(error, c.env.services.requestId))
+  .get("/openapi.json", async (c) =>
+    c.json(await openApiDocument(...(await admit(c, ["TABLES_READ", "TABLES_WRITE"])))),
+  )
+  .route("/", fileRoutes)
   // Routes such as /:table/_export go before these, which would take the name for an id.
   .route("/", rowRoutes);
 

@@ -40,6 +40,7 @@ const READERS = {
   measures: list,
   field: single,
   name: single,
+  inline: flag,
 };
 
 export type ParameterName = keyof typeof READERS;
@@ -68,6 +69,7 @@ export const PARAMETERS = {
   list: ["filter", "search", "asOf", "sort", "first", "after", "expand", "withTotal"],
   get: ["asOf", "expand"],
   history: ["first", "after"],
+  file: ["asOf", "inline"],
   groups: ["filter", "search", "asOf", "groupBy", "measures"],
   balances: ["filter", "search", "asOf", "groupBy"],
 } as const;

@@ -55,9 +55,11 @@ function valueChecks(visit: Visit, change: IdentifiedChange, column: FieldColumn
   }
   if (field.type === "file") {
     const most = field.maxBytes ?? LIMITS.uploadBytes;
+    // attachments/cleanup.ts counts on the day.
     const isThere = sql`exists (select from ${attachments}
-      where id = ${value} and table_id = ${table.id} and user_id = ${visit.me()} and size <= ${most})`;
-    const message = `must be the id of a file of up to ${formatBytes(most)} that you uploaded to ${table.name}`;
+      where id = ${value} and table_id = ${table.id} and user_id = ${visit.me()} and size <= ${most}
+        and created_at > now() - interval '24 hours')`;
+    const message = `must be the id of a file of up to ${formatBytes(most)} that you uploaded to ${table.name} in the last day`;
     checks.push([sql`not ${isThere} and ${isNew}`, aboutField("INVALID_INPUT", name, message)]);
   }
   if ("unique" in field && field.unique) {
