@@ -42,6 +42,8 @@ import quotaTypes from "../features/quotas/schema.graphql";
 import { resolvers as assistant } from "../features/tables/assistant/resolvers.ts";
 import assistantTypes from "../features/tables/assistant/schema.graphql";
 import { rowChanged } from "../features/tables/feeds.ts";
+import { resolvers as tableImports } from "../features/tables/imports/resolvers.ts";
+import tableImportTypes from "../features/tables/imports/schema.graphql";
 import { resolvers as tables } from "../features/tables/resolvers.ts";
 import tableTypes from "../features/tables/schema.graphql";
 import { resolvers as dev } from "../features/webapps/dev/resolvers.ts";
@@ -91,6 +93,7 @@ const features: [typeDefs: string, resolvers: Resolvers][] = [
   [fileTypes, files],
   [datasetTypes, datasets],
   [tableTypes, tables],
+  [tableImportTypes, tableImports],
   [assistantTypes, assistant],
   [auditTypes, audit],
   [appTypes, apps],

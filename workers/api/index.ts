@@ -16,6 +16,7 @@ import { sampleStorage } from "../../src/features/health/counting.ts";
 import { clearExpiredSessions } from "../../src/features/identity/sessions.ts";
 import { wakeScheduler } from "../../src/features/nodes/scheduler.ts";
 import { clearHomelessUsage } from "../../src/features/quotas/usage.ts";
+import { clearUnheldAttachments } from "../../src/features/tables/attachments/cleanup.ts";
 import { clearOldImports } from "../../src/features/tables/imports/staging.ts";
 import { clearKeyedWrites } from "../../src/features/tables/rows/keyed-writes.ts";
 import { clearUnusedBlobs } from "../../src/features/webapps/contents/cleanup.ts";
@@ -47,6 +48,7 @@ const CHORES = [
   clearHomelessUsage,
   clearKeyedWrites,
   clearOldImports,
+  clearUnheldAttachments,
   sampleStorage,
 ];
 

@@ -1,10 +1,11 @@
 import type { Command } from "commander";
 import type { Define } from "./define.ts";
+import { sheetCommands } from "./sheets.ts";
 
 export const ALLOW_DATA_LOSS = ["--allow-data-loss", "agree to steps that lose rows or values, unasked"] as const;
 
 export function tableCommands(program: Command, define: Define): void {
-  const tables = program.command("tables").description("Plan, apply, list and drop the workspace's tables");
+  const tables = program.command("tables").description("Plan, apply, list, fill and drop the workspace's tables");
 
   define(tables, {
     usage: "plan [dir]",
@@ -49,4 +50,6 @@ export function tableCommands(program: Command, define: Define): void {
     examples: ["tables types", "tables types --output src/tables.ts"],
     load: async () => (await import("../tables/types.ts")).types,
   }).option("-o, --output <file>", "the file to write (default: print them)");
+
+  sheetCommands(tables, define);
 }

@@ -12,6 +12,7 @@ import { refusalOf } from "../catalog.ts";
 import { admit, type DataEnv } from "./asking.ts";
 import { fileRoutes } from "./file-routes.ts";
 import { openApiDocument } from "./openapi.ts";
+import { exportRoute } from "../imports/export-route.ts";
 import { rowRoutes } from "./row-routes.ts";
 
 /** A sibling webapp is same-site, so only these keep it from embedding or framing a reply. */
@@ -37,6 +38,7 @@ const api = new Hono<DataEnv>({ strict: false })
   )
   .route("/", fileRoutes)
   // Routes such as /:table/_export go before these, which would take the name for an id.
+  .route("/", exportRoute)
   .route("/", rowRoutes);
 
 api.all("*", ({ req }) => {
