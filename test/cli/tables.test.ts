@@ -159,8 +159,11 @@ const EVERY_TYPE = {
   sites: { fields: { note } },
 };
 
-test("the types compile with no server, fit what is valid and refuse what is not", async () => {
+test("the types need no server, compile with the browser client, and refuse what is not valid", async () => {
   const use = `import type * as T from "./types/tables.ts";
+    import { table } from ${JSON.stringify(join(PROJECT_ROOT, "src/browser-client/index.ts"))};
+    const client = table<T.site_visits_Row, T.site_visits_Values>("site_visits");
+    client.create({ site: "Kisumu", photo: new Blob() }).then((row) => client.update(row, { cost: row.cost }));
     const least: T.site_visits_Values = { site: "Kisumu" };
     const most: T.site_visits_Values = { site: "", cost: 1.5, entry: 1, photo: "id", answers: [], day: null };
     const waters: T.site_visits_Row["water"][] = ${JSON.stringify([...CHOICES, null])};
@@ -177,7 +180,14 @@ test("the types compile with no server, fit what is valid and refuse what is not
     type Ledger = T.siteVisits_Changes;
     // @ts-expect-error
     type Label = T.Injected;`;
-  const compilerOptions = { strict: true, noEmit: true, allowImportingTsExtensions: true, types: [], lib: ["es5"] };
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    allowImportingTsExtensions: true,
+    types: [],
+    lib: ["esnext", "dom"],
+    skipLibCheck: true,
+  };
   const here = machine().in(
     temporaryFolder({
       "veranda.json": JSON.stringify({ tables: EVERY_TYPE }),

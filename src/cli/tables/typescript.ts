@@ -33,7 +33,8 @@ function readType({ field, valueType }: Column): string {
 }
 
 function writtenType(column: Column): string {
-  if (column.field?.type === "file") return "string | TableFile";
+  // The browser client uploads a Blob, and sends its id.
+  if (column.field?.type === "file") return "string | TableFile | Blob";
   return column.valueType === "decimal" ? "string | number" : readType(column);
 }
 
