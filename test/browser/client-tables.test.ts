@@ -136,12 +136,50 @@ test("a form is read as its controls mean it", async () => {
   expect([fromData.tags, fromData.done, isPolluted]).toEqual([["a", "b"], true, false]);
 });
 
+test("a file is uploaded with its row, and an update that chooses none keeps it", async () => {
+  const { page } = await open();
+  await page.evaluate((html) => (document.body.innerHTML = html), FORM);
+  await page
+    .locator("[type=file]")
+    .setInputFiles({ name: "é & #1.txt", mimeType: "text/plain", buffer: Buffer.from("pump") });
+  const got = await page.evaluate(async () => {
+    const [forms, [form]] = [client.table("forms"), document.forms];
+    const created = await forms.create(form);
+    form.reset();
+    const row = await forms.update(created, form);
+    const text = await (await fetch(forms.fileUrl(row, "photo"))).text();
+    return { row, text, large: await refusalOf(forms.create({ photo: new Blob(["eleven long"]) })) };
+  });
+  expect(got).toMatchObject({
+    row: { photo: { name: "é & #1.txt", size: 4, contentType: expect.stringMatching(/^text\/plain/) } },
+    text: "pump",
+    large: { name: "VerandaError", failedIndex: 0, fieldErrors: [{ field: "photo" }] },
+  });
+});
+
+test("a file is not sent anew when its row is", async () => {
+  const { page } = await open(hurry);
+  await page.evaluate(
+    () => (document.body.innerHTML = '<form><input name="site" value="F"><input name="photo" type="file">'),
+  );
+  await page.locator("[type=file]").setInputFiles({ name: "a.txt", mimeType: "text/plain", buffer: Buffer.from("a") });
+  await loseReplies(page, 5);
+  const send = () => page.evaluate(() => failureOf(client.table("retried").create(document.forms[0])));
+  expect([await send(), await send()]).toMatchObject([{ code: "NETWORK_ERROR" }, "succeeded"]);
+  expect(await editor.list("retried", { filter: { site: "F" } })).toMatchObject([{ photo: { name: "a.txt" } }]);
+});
+
 test("a write whose answers are lost is made once, even when the person sends it again", async () => {
   const { page } = await open(hurry);
   const writes = await loseReplies(page, 6);
   const send = () => page.evaluate(() => failureOf(client.table("retried").create({ site: "A" })));
   const rows = () => editor.list("retried", { filter: { site: "A" } });
   expect([await send(), writes.sent]).toMatchObject([{ code: "NETWORK_ERROR" }, 5]);
+  const busy = { errors: ["SCHEMA_CHANGED"], message: "Try again.", fieldErrors: [], rows: null };
+  await page.route(/graphql/, (route) => route.fulfill({ json: { data: { changeTableRows: busy } } }), { times: 1 });
+  writes.sent = 6;
+  expect(await send()).toMatchObject({ code: "SCHEMA_CHANGED" });
+  writes.sent = 5;
   expect([await send(), writes.sent, (await rows()).length]).toEqual(["succeeded", 7, 1]);
   // Once it is known to be saved, the same values are a new row.
   await send();

@@ -67,7 +67,10 @@ export interface RowVersion<Row> {
   row: Row;
 }
 
-export type Given<Values> = Values | FormData | HTMLFormElement;
+/** Wherever a stored file may stand, so may one that is yet to be uploaded. */
+type OrBlob<Value> = Value extends { contentType: string } ? Value | Blob : Value;
+
+export type Given<Values> = { [Field in keyof Values]: OrBlob<Values[Field]> } | FormData | HTMLFormElement;
 
 /** `table` is for a change in another table. */
 export type Change<Values = object> =

@@ -74,5 +74,7 @@ export async function write<Row>(table: string, asked: Asked[], options: Writing
     throw error;
   });
   if (rows) return rows;
+  // A table that is busy says nothing of an earlier attempt.
+  if (errors[0] === "SCHEMA_CHANGED") unsettled.set(sameness, input);
   throw new VerandaError([{ message, extensions: { code: errors[0], ...details } }]);
 }
