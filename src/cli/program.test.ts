@@ -27,7 +27,7 @@ async function expectValid(text: string) {
   for (const line of lines) {
     const program = createProgram(recording().shell);
     for (const { command } of leavesOf(program)) command.action(() => {});
-    const words = line.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', ""));
+    const words = line.match(/"[^"]*"|'[^']*'|\S+/g).map((word) => word.replace(/^(["'])(.*)\1$/, "$2"));
     await expect(program.parseAsync(words, { from: "user" }), line).resolves.toBe(program);
   }
 }
