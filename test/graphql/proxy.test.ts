@@ -128,6 +128,8 @@ test("the request rate is limited for each viewer and webapp or app", async ({ o
   // A new sign-in is the same viewer.
   const { status, headers, errors } = await (await stack.openWebapp(own.viewer, first)).raw("{ __typename }");
   expect([status, errors[0].extensions.code]).toEqual([429, "RATE_LIMITED"]);
+  const overRest = await client.fetch("/api/data/visits", { method: "POST" });
+  expect([overRest.status, overRest.headers.has("retry-after")]).toEqual([429, true]);
   expect(errors[0].message).toContain("5 requests a minute");
   expect(Number(headers.get("retry-after"))).toBeGreaterThan(0);
   expect((await (await stack.openWebapp(own.editor, first)).raw("{ __typename }")).status).toBe(200);

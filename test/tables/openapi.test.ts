@@ -56,7 +56,7 @@ test("the document is valid OpenAPI, and what the routes take and give fits its 
     const taken = operation.requestBody?.content["application/json"]?.schema;
     if (taken) expect(ajv.validate(taken, body), ajv.errorsText()).toBe(true);
     const reply = await api.send(method, template.replace("{id}", id).replace("{field}", "photo") + query, body);
-    const given = operation.responses[reply.status].content?.["application/json"].schema;
+    const given = operation.responses[reply.status].content?.["application/json"]?.schema;
     if (given) expect(ajv.validate(given, reply.body), ajv.errorsText()).toBe(true);
     described.add(operation.operationId.split("_")[0]);
     return reply.body;
@@ -70,7 +70,14 @@ test("the document is valid OpenAPI, and what the routes take and give fits its 
   await call("POST", "money", "", { amount: "-1.25" });
   await call("PATCH", "visits/{id}", id, { version: 1, source: null });
   await call("GET", "visits/{id}", id, undefined, "?expand=country");
-  for (const path of ["visits", "countries", "visits/_groups", "money/_balances", "visits/{id}/files/{field}"])
+  for (const path of [
+    "visits",
+    "countries",
+    "visits/_groups",
+    "visits/_export",
+    "money/_balances",
+    "visits/{id}/files/{field}",
+  ])
     await call("GET", path, id);
   await call("GET", "notes/{id}/history", rows[0].id);
   await call("DELETE", "visits/{id}", id);
@@ -98,7 +105,7 @@ test("it has only what the caller can reach, as the tables are now", async () =>
     return restOf(await openWebapp(workspace.viewer, webapp));
   }
   const read = await documentOf(await viewerThrough(["TABLES_READ"]));
-  expect(operationsIn(read)).toEqual(["get_notes", "group_notes", "history_notes", "list_notes"]);
+  expect(operationsIn(read)).toEqual(["export_notes", "get_notes", "group_notes", "history_notes", "list_notes"]);
   expect(JSON.stringify(read)).not.toMatch(/visits|money|tips|closed/);
 
   const writer = await viewerThrough(["TABLES_WRITE"]);

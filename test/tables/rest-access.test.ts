@@ -51,7 +51,15 @@ async function rowWithFile(user: Client, table: string) {
 /** The status of every route that reads, and of every one that writes, on a new row of the editor's. */
 async function statuses(api: ReturnType<typeof restOf>, headers: object = {}, table = "plain") {
   const row = `${table}/${(await rowWithFile(made.workspace.editor, table)).id}`;
-  const paths = [`${table}/`, row, `${row}/history`, `${row}/files/file`, `${table}/_groups`, "money/_balances"];
+  const paths = [
+    `${table}/`,
+    row,
+    `${row}/history`,
+    `${row}/files/file`,
+    `${table}/_groups`,
+    "money/_balances",
+    `${table}/_export`,
+  ];
   const values = { amount: 2 };
   const reads = await Promise.all(paths.map((path) => api.get(path, headers)));
   const writes = [
@@ -65,8 +73,8 @@ async function statuses(api: ReturnType<typeof restOf>, headers: object = {}, ta
   return { reads: pluck(reads, "status"), writes: pluck(writes, "status"), document };
 }
 
-const OPEN = { reads: [200, 200, 200, 302, 200, 200], writes: [201, 200, 201, 200, 204], document: 200 };
-const all = (status: number) => ({ reads: Array(6).fill(status), writes: Array(5).fill(status), document: status });
+const OPEN = { reads: [200, 200, 200, 302, 200, 200, 200], writes: [201, 200, 201, 200, 204], document: 200 };
+const all = (status: number) => ({ reads: Array(7).fill(status), writes: Array(5).fill(status), document: status });
 
 test("on the console's host, every route goes by the caller's workspace and role", async () => {
   const { workspace } = made;
@@ -95,13 +103,14 @@ test("a row rule holds on every route", async () => {
   const mine = await rowWithFile(viewer, "own");
   const theirs = await rowWithFile(made.workspace.editor, "own");
   expect((await api.get("own?withTotal=true")).body).toEqual({ items: [mine], nextCursor: null, totalItems: 1 });
+  expect((await api.get("own/_export")).body.match(/^[\da-f-]{36}/gm)).toEqual([mine.id]);
   expect(pluck((await api.get("own/_groups")).body.items, "count")).toEqual([1]);
   expect((await api.get(`own/${theirs.id}/history`)).body.items).toEqual([]);
   expect((await api.get(`own/${mine.id}/files/file`)).status).toBe(302);
   expect(await api.post("own", { amount: 1, file: theirs.file })).toMatchObject(failed(400, "INVALID_INPUT", "file"));
   expect(await statuses(api, {}, "own")).toEqual({
     ...OPEN,
-    reads: [200, 404, 200, 404, 200, 200],
+    reads: [200, 404, 200, 404, 200, 200, 200],
     writes: [201, 200, 201, 404, 404],
   });
 });

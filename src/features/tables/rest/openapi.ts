@@ -6,6 +6,7 @@ import type { InWorkspace } from "../access.ts";
 import { fileFields } from "../attachments/fields.ts";
 import type { Table } from "../catalog.ts";
 import { allowedOperations, listTables } from "../describing.ts";
+import { EXPORT_PARAMETERS } from "../imports/export-route.ts";
 import { CHANGE_ACTIONS, FORM } from "./bodies.ts";
 import { SHARED_PARAMETERS, type SharedParameter } from "./openapi-parameters.ts";
 import {
@@ -99,6 +100,13 @@ function routesOf(table: Table): Route[] {
       needs: ["aggregate"],
       takes: PARAMETERS.groups,
       gives: { 200: reply("Counts and measures, by group.", named("_Groups")) },
+    },
+    {
+      verb: "export",
+      at: ["get", "/_export"],
+      needs: ["list"],
+      takes: EXPORT_PARAMETERS,
+      gives: { 200: { description: "Every matching row.", content: { "text/csv": {} } } },
     },
     declaration.kind === "ledger" && {
       verb: "balances",
