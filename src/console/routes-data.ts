@@ -2,6 +2,7 @@ import type { Routes } from "./shell/route.ts";
 
 // One loader for all of a page's tabs, so that moving between them keeps the page.
 const dataset = async () => (await import("./pages/datasets/page.tsx")).DatasetPage;
+const table = async () => (await import("./pages/tables/page.tsx")).TablePage;
 const pipeline = async () => (await import("./pages/pipelines/page.tsx")).PipelinePage;
 const app = async () => (await import("./pages/admin/apps/page.tsx")).AppPage;
 
@@ -10,6 +11,10 @@ const app = async () => (await import("./pages/admin/apps/page.tsx")).AppPage;
  * that `/admin` is asked for by an installation admin.
  */
 export const DATA_ROUTES: Routes = {
+  "/workspaces/:workspace/tables": async () => (await import("./pages/tables/list.tsx")).TablesPage,
+  "/workspaces/:workspace/new-table": async () => (await import("./pages/tables/page.tsx")).NewTablePage,
+  "/workspaces/:workspace/tables/:table": table,
+  "/workspaces/:workspace/tables/:table/:tab": table,
   "/workspaces/:workspace/files": async () => (await import("./pages/files/page.tsx")).FilesPage,
   "/workspaces/:workspace/datasets": async () => (await import("./pages/datasets/list.tsx")).DatasetsPage,
   "/workspaces/:workspace/datasets/:dataset": dataset,

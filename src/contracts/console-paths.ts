@@ -14,6 +14,10 @@ export const CONSOLE_PATHS = [
   "/workspaces/:workspace/webapps/:webapp",
   "/workspaces/:workspace/webapps/:webapp/:tab",
 
+  "/workspaces/:workspace/tables",
+  "/workspaces/:workspace/new-table",
+  "/workspaces/:workspace/tables/:table",
+  "/workspaces/:workspace/tables/:table/:tab",
   "/workspaces/:workspace/files",
   "/workspaces/:workspace/datasets",
   "/workspaces/:workspace/datasets/:dataset",

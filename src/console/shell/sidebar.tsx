@@ -13,6 +13,7 @@ import {
   ScrollText,
   Server,
   Settings,
+  Table2,
   UserCog,
   Users,
   Workflow,
@@ -30,6 +31,7 @@ type Entry = [segment: string, name: string, icon: LucideIcon, needs?: "canEdit"
 
 const WORKSPACE_ENTRIES: Entry[] = [
   ["webapps", "Web Apps", AppWindow],
+  ["tables", "Tables", Table2],
   ["files", "Files", Folder],
   ["datasets", "Datasets", Database],
   ["pipelines", "Pipelines", Workflow],
@@ -49,7 +51,7 @@ const ADMIN_ENTRIES: Entry[] = [
 ];
 
 function Links({ base, entries }: { base: string; entries: Entry[] }) {
-  const path = useLocation().path.replace(/\/new-webapp$/, "/webapps");
+  const path = useLocation().path.replace(/\/new-(webapp|table)$/, "/$1s");
   return entries.map(([segment, name, Icon]) => {
     const href = `${base}/${segment}`;
     const isHere = path === href || path.startsWith(`${href}/`);

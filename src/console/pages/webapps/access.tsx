@@ -7,6 +7,7 @@ import { RelativeTime } from "../../components/time.tsx";
 import { toastFailure } from "../../components/toast.tsx";
 import type { Need } from "./needs.ts";
 import { GrantButton, isAllowed, useRefusedRequests } from "./refused.tsx";
+import { GrantedTables } from "./tables.tsx";
 import { setScope, type TabProps } from "./webapp.ts";
 
 function Remedy({ refused, ...props }: TabProps & { refused: Need }) {
@@ -91,7 +92,10 @@ export function AccessTab({ webapp, reload }: TabProps) {
           />
         ))}
       </Section>
-      <RefusedRequests webapp={webapp} reload={reload} />
+      <div class="stack">
+        <GrantedTables webapp={webapp} />
+        <RefusedRequests webapp={webapp} reload={reload} />
+      </div>
     </div>
   );
 }
