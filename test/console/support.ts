@@ -62,8 +62,9 @@ export async function pressAndConfirm(page: Page, name: string, action: string) 
   await confirmDialog(page, action);
 }
 
-/** The name and the text of the file that a button saves. */
-export async function downloadWith(page: Page, name: string) {
-  const [download] = await Promise.all([page.waitForEvent("download"), button(page, name).click()]);
+/** The name and the text of the file that a button or a link saves. */
+export async function downloadWith(page: Page, name: string, role: "button" | "link" = "button") {
+  const control = page.getByRole(role, { name, exact: role === "button" });
+  const [download] = await Promise.all([page.waitForEvent("download"), control.click()]);
   return [download.suggestedFilename(), await readFile(await download.path(), "utf8")];
 }

@@ -49,7 +49,9 @@ export async function uploadFile(workspace: string, table: Table, column: FieldC
   const response = await fetch(`/api/data/${table.name}/_files?${query}`, { method: "POST", body: file }).catch(() => {
     throw new Error("The file was not uploaded. Check your connection, and choose it again.");
   });
-  const reply: Attachment & { message?: string } = await response.json().catch(() => ({}));
+  const reply: Attachment & { errors?: { message: string }[] } = await response.json().catch(() => ({}));
   if (response.ok) return reply;
-  throw new Error(reply.message ?? `Veranda answered with status ${response.status}. Choose the file again.`);
+  throw new Error(
+    reply.errors?.[0]?.message ?? `Veranda answered with status ${response.status}. Choose the file again.`,
+  );
 }

@@ -11,6 +11,7 @@ import { useCatalog } from "../catalog.ts";
 import { AddDialog } from "../form/add-dialog.tsx";
 import { EditDialog } from "../form/edit-dialog.tsx";
 import { amountOf, may, type Row, type Table } from "../table.ts";
+import { Assistant } from "./assistant.tsx";
 import { Chips } from "./chips.tsx";
 import { Grid } from "./grid.tsx";
 import { GroupList } from "./groups.tsx";
@@ -90,6 +91,7 @@ function Rows({ table }: { table: Table }) {
           </div>
         )}
       </div>
+      <Assistant {...{ table, steps, onSteps }} />
       <Chips {...shared} />
       {may(table, "list") && <Following table={table} reload={reload} />}
       <Live load={load} feed={{}}>
