@@ -81,8 +81,10 @@ test("the grid pages, searches, filters, sorts and groups, keeps that in its URL
   await expectText(page, column("People"), /^48\n49\n50\n51$/);
   await editor.add("visits", visit(60));
   await expectText(page, column("People"), /51\n60$/);
-  await fill(page, "Search rows", "NOTE 49");
+  await fill(page, "Search rows", "NOTE 49.");
   await expectText(page, column("People"), /^49$/);
+  const [, sheet] = await downloadWith(page, "Export");
+  expect(sheet.match(/note \d+/g)).toEqual(["note 49"]);
   await removeChip(page, "Search for");
   await expect.poll(() => page.getByLabel("Search rows").inputValue()).toBe("");
 
@@ -195,7 +197,7 @@ test("a form takes every type, survives a lost answer and a conflict, and the hi
   await audit(page, "del");
   await button(page, "See the table then").last().click();
   await expectText(page, column("People"), /^3\n1$/);
-  expect(await page.getByRole("button", { name: /^(Edit|Delete|New row)/ }).count()).toBe(0);
+  expect(await page.getByRole("button", { name: /^(Edit|Delete|New row|Import)/ }).count()).toBe(0);
   await removeChip(page, "As of");
 
   await button(page, "Edit V/0001").click();

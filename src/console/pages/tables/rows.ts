@@ -39,8 +39,8 @@ export async function readById(slug: string, table: Table, ids: readonly string[
 export const changeRows = async (input: Operations[typeof CHANGE]["variables"]["input"]) =>
   (await request(CHANGE, { input })).changeTableRows;
 
-export const fileHref = (workspace: string, table: Table, row: Row, field: string): string =>
-  `/api/data/${table.name}/${row.id}/files/${field}?${new URLSearchParams({ workspace })}`;
+export const fileHref = (workspace: string, table: Table, row: Row, field: string, asOf?: string): string =>
+  `/api/data/${table.name}/${row.id}/files/${field}?${new URLSearchParams({ workspace, ...(asOf && { asOf }) })}`;
 
 export async function uploadFile(workspace: string, table: Table, column: FieldColumn, file: File) {
   const most = column.field.type === "file" ? column.field.maxBytes : undefined;

@@ -12,14 +12,13 @@ interface CellProps {
   table: Table;
   row: Row;
   column: Column;
-  /** The file of an earlier version cannot be downloaded. */
-  isPast: boolean;
+  asOf?: string;
 }
 
-export function Cell({ table, row, column, isPast }: CellProps) {
+export function Cell({ table, row, column, asOf }: CellProps) {
   const { slug } = useCatalog();
   const { name, field } = column;
-  const href = field?.type === "file" && !isPast && may(table, "get") ? fileHref(slug, table, row, name) : undefined;
+  const href = field?.type === "file" && may(table, "get") ? fileHref(slug, table, row, name, asOf) : undefined;
   const referred = field?.type === "reference" && row.expanded ? own(row.expanded, name) : undefined;
   return <Value value={row[name]} {...{ column, href, referred }} />;
 }
@@ -60,7 +59,7 @@ export function Grid({ table, view, rows, actions, ...stepping }: GridProps) {
     ...(kind === "ledger" ? ["createdAt", "createdBy"] : ["updatedAt", "updatedBy"]),
   ];
   const columns = [...table.columns.values()].filter(({ name, field }) => field || kept.includes(name));
-  const isPast = view.selection.asOf !== undefined;
+  const { asOf } = view.selection;
   return (
     <div class="table grid">
       <table aria-label="Rows">
@@ -80,7 +79,7 @@ export function Grid({ table, view, rows, actions, ...stepping }: GridProps) {
               {columns.map((column) => (
                 <td key={column.name} data-title={titleOf(column)} data-kind={kindOf(column)}>
                   <div class={column.field ? "clipped" : "clipped muted"}>
-                    <Cell {...{ table, row, column, isPast }} />
+                    <Cell {...{ table, row, column, asOf }} />
                   </div>
                 </td>
               ))}

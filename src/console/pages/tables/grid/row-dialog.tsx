@@ -78,7 +78,7 @@ function Changes({ after, ...props }: Props & { after?: string }) {
   );
 }
 
-export function RowDialog({ isPast, onClose, ...props }: Props & { isPast: boolean; onClose(): void }) {
+export function RowDialog({ asOf, onClose, ...props }: Props & { asOf?: string; onClose(): void }) {
   const { table, row, onStep } = props;
   const { kind } = table.declaration;
   return (
@@ -91,7 +91,7 @@ export function RowDialog({ isPast, onClose, ...props }: Props & { isPast: boole
               {row[column.name] === null ? (
                 <span class="muted">Empty</span>
               ) : (
-                <Cell {...{ table, row, column, isPast }} />
+                <Cell {...{ table, row, column, asOf }} />
               )}
             </dd>
           </div>

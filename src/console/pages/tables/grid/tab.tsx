@@ -10,6 +10,7 @@ import { formatCount } from "../../../format.ts";
 import { useCatalog } from "../catalog.ts";
 import { AddDialog } from "../form/add-dialog.tsx";
 import { EditDialog } from "../form/edit-dialog.tsx";
+import { ExportButton, ImportButton } from "../sheets/buttons.tsx";
 import { amountOf, may, type Row, type Table } from "../table.ts";
 import { Assistant } from "./assistant.tsx";
 import { Chips } from "./chips.tsx";
@@ -69,7 +70,9 @@ function Rows({ table }: { table: Table }) {
   const [opened, setOpened] = useState<Row>();
   const [edited, setEdited] = useState<Row>();
   const shared = { table, view, steps, onSteps };
-  const isPast = view.selection.asOf !== undefined;
+  const named = { workspaceSlug: useCatalog().slug, table: table.name };
+  const { filter, search, asOf } = view.selection;
+  const isPast = asOf !== undefined;
   const amount = amountOf(table.declaration);
   const listed = load.data && "rows" in load.data ? load.data : undefined;
 
@@ -87,6 +90,8 @@ function Rows({ table }: { table: Table }) {
         <Tools {...shared} />
         {!isPast && (
           <div class="row">
+            {may(table, "list") && <ExportButton {...named} filter={filter} search={search} sort={view.sort} />}
+            {may(table, "create") && <ImportButton {...named} onDone={reload} />}
             <AddButton table={table} onSaved={reload} />
           </div>
         )}
@@ -113,7 +118,7 @@ function Rows({ table }: { table: Table }) {
       </div>
       {opened && (
         <RowDialog
-          {...{ table, isPast }}
+          {...{ table, asOf }}
           row={listed?.rows.find(({ id }) => id === opened.id) ?? opened}
           onClose={() => setOpened(undefined)}
           onStep={(step) => {
