@@ -5,7 +5,7 @@ import { TransferError } from "../errors.ts";
 import { readRange, type SourceFile } from "../source-file.ts";
 import { type Cell, columnLetters, type Grid, isBlank, type SheetRow, textOf, unreadable } from "./cells.ts";
 import { csvGrids } from "./csv.ts";
-import { columnFinder } from "./matching.ts";
+import { columnFinder, fold } from "./matching.ts";
 import { type Answers, Unanswered } from "./questions.ts";
 import { encodingOf } from "./text.ts";
 
@@ -52,6 +52,20 @@ async function headOf(grid: Grid): Promise<SheetRow[]> {
   return head.slice(0, HEAD_ROWS);
 }
 
+/** The first row that names the most columns. One name may be chance, in a title or a value, so then its shape decides. */
+function headerIn(head: SheetRow[], find: ReturnType<typeof columnFinder>) {
+  const widest = Math.max(...head.map(filled));
+  const scored = head
+    .filter(({ cells }) => cells.some((cell) => fold(textOf(cell))))
+    .map((header) => {
+      const named = new Set(header.cells.flatMap((cell) => find(textOf(cell).trim()) ?? [])).size;
+      const isWide = filled(header) * 2 > widest;
+      const isWords = header.cells.every((cell) => typeof cell === "string" && !/^[-\d.,/: ]*\d$/.test(cell));
+      return { header, named, rank: named > 1 ? 5 + named : 3 * Number(isWide) + Number(isWords) + named };
+    });
+  return best(scored, (a, b) => b.rank - a.rank);
+}
+
 async function candidatesAmong(grids: Grid[], model: Model): Promise<Candidate[]> {
   const find = columnFinder(model);
   const candidates: Candidate[] = [];
@@ -61,16 +75,7 @@ async function candidatesAmong(grids: Grid[], model: Model): Promise<Candidate[]
       failure = error;
       return [];
     });
-    const widest = Math.max(...head.map(filled));
-    const scored = head.map((header) => {
-      const named = new Set(header.cells.flatMap((cell) => find(textOf(cell).trim()) ?? [])).size;
-      // One word in a title or among the values may happen to be a field's name.
-      const isWide = filled(header) * 2 > widest;
-      return { header, named, rank: Math.max(named, 1) * 2 + Number(isWide), isWide };
-    });
-    const isHeaderLike = ({ header, named }: (typeof scored)[number]) =>
-      named > 0 || header.cells.every((cell) => typeof cell === "string" && !/^[-\d.,/ ]+$/.test(cell));
-    const top = best(scored.filter(isHeaderLike), (a, b) => b.rank - a.rank || b.named - a.named) ?? scored[0];
+    const top = headerIn(head, find);
     if (!top) continue;
     const { length } = top.header.cells;
     const alike = length > 1 ? head.filter(({ cells }) => cells.length === length).length : 0;

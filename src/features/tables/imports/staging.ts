@@ -45,7 +45,7 @@ function readRows(given: unknown): ImportedRow[] {
   return reject("rows", 'must be a list such as [{"row": 2, "values": {"site": "Kisumu"}}]');
 }
 
-export function checkChunkSize(bytes: number): void {
+function checkChunkSize(bytes: number): void {
   if (bytes <= LIMITS.importChunkBytes) return;
   const most = formatBytes(LIMITS.importChunkBytes);
   throw new Refusal("LIMIT_EXCEEDED", `A chunk holds at most ${most}, with its defaults. Send fewer rows in each.`);

@@ -13,6 +13,8 @@ const SHOWN_LENGTH = 60;
 
 const labelOf = ({ name, field }: Column): string => field?.label ?? name;
 
+const bringIntoView = (element: Element | null) => element?.scrollIntoView({ block: "nearest" });
+
 function shown(value: unknown): string {
   const text = typeof value === "string" ? value : (JSON.stringify(value) ?? "");
   return text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text;
@@ -79,7 +81,7 @@ export function ProblemList({ report: { problems, problemCount }, survey }: { re
   const headerOf = (field: string | null) =>
     survey.matches.find(({ column }) => column?.name === field)?.header ?? field;
   return (
-    <div class="stack" ref={(element) => element?.scrollIntoView({ block: "nearest" })}>
+    <div class="stack" ref={bringIntoView}>
       <Notice tone="problem">
         Nothing was imported: the file has {formatCount(problemCount, "problem")}.
         {problemCount > problems.length && ` These are the first ${problems.length}.`} Correct it, and choose it again.
