@@ -100,6 +100,40 @@ test("an editor designs a table, renames a field, and loses data only by consent
   await expectText(page, "tbody code", /^other$/);
 });
 
+test("a ledger is designed with a reference and rules in JSON, which then bind its editor", async () => {
+  const { workspace } = await workspaceWithTables({ accounts: { fields: { name: { type: "text" } } } });
+  const base = `/workspaces/${workspace.slug}`;
+  const page = await open(workspace.editor, `${base}/new-table`);
+  await fill(page, "Table name", "books");
+  await page.getByLabel("Kind").selectOption("ledger");
+  await field(page, 1).getByLabel("Name").fill("account");
+  await field(page, 1).getByLabel("Type").selectOption("reference");
+  await field(page, 1).getByLabel("Refers to").selectOption("accounts");
+  await button(page, "Add a field").click();
+  await field(page, 2).getByLabel("Name").fill("value");
+  await field(page, 2).getByLabel("Type").selectOption("decimal");
+  await field(page, 2).getByLabel("Required").click();
+  await button(page, "Move value up").click();
+  await page.getByLabel("Each entry must sum to zero").click();
+  await page.getByLabel("Rules").selectOption("Other rules, in JSON");
+  await fill(page, "Rules in JSON", '{"editor": {"read": {"gone": 1}}}');
+  await review(page);
+  await expectText(page, ".value-problem", "rules.editor.read.gone is no field");
+  await fill(page, "Rules in JSON", '{"editor": {"read": true}}');
+  await review(page);
+  await confirmDialog(page, "Apply");
+  await expectText(page, "h1", "Books");
+  await openTab(page, "Design");
+  await expectText(page, ".notice", "only an admin may change it");
+  const { books } = JSON.parse(await page.locator(".code-box").innerText()).tables;
+  expect(books).toMatchObject({ kind: "ledger", amount: "value", balanced: true });
+  expect(Object.keys(books.fields)).toEqual(["value", "account"]);
+
+  await page.goto(`${base}/tables/accounts/design`);
+  await button(page, "Drop…").click();
+  await expectText(page, ".toast", "First remove books.account.");
+});
+
 test("a webapp is granted tables under API access", async () => {
   const fields = { note: { type: "text" } };
   const { workspace } = await workspaceWithTables({ sites: { fields }, visits: { fields } });

@@ -1,6 +1,6 @@
 import type { Page } from "playwright-core";
 import { expect, test } from "vitest";
-import { createWorkspace } from "../support/index.ts";
+import { sql } from "../support/index.ts";
 import { pluck, workspaceWithTables } from "../tables/support.ts";
 import {
   audit,
@@ -109,9 +109,48 @@ test("the grid pages, searches, filters, sorts and groups, keeps that in its URL
   await expectText(page, ".grid-total", "53 rows");
 });
 
+test("filters suit their fields, and a time is read in the browser's zone", async () => {
+  const { workspace, editor, admin } = await workspaceWithTables({ sites: SITES, visits: VISITS });
+  const match = { water: "well", country: "KE", answers: { pump: { depth: 12 } }, arrivedAt: "2026-02-28T21:00Z" };
+  const misses = [{ water: null }, { country: "SN" }, { answers: {} }, { arrivedAt: "2026-02-28T20:59Z" }];
+  await editor.add("visits", match, ...misses.map((miss) => ({ ...match, ...miss })));
+  await admin.add("visits", match);
+  const page = await open(workspace.editor, `/workspaces/${workspace.slug}/tables/visits`, {
+    timezoneId: "Africa/Nairobi",
+  });
+  async function filter(field: string, condition: string, texts: Record<string, string> = {}) {
+    await button(page, "Filter").click();
+    await choose(page, "Field", field);
+    await choose(page, "Condition", condition);
+    for (const [label, text] of Object.entries(texts)) await fill(page, label, text);
+    if (field === "country") await page.getByRole("option", { name: "Kenya" }).click();
+    await confirmDialog(page, "Add filter");
+  }
+  await filter("water", "in", { Values: "well\nriver" });
+  await filter("country", "eq", { Value: "keny" });
+  await filter("answers", "gt", { Key: "pump.depth", Value: "9" });
+  await filter("arrivedAt", "gte", { Value: "2026-03-01T00:00" });
+  await filter("createdBy", "isMe");
+  await expectText(page, column("Number"), /^V\/0001$/);
+  await button(page, "Sort").click();
+  await page.locator(".menu-item", { hasText: "Cost" }).click();
+  await expectText(
+    page,
+    ".chip",
+    /one of well, river[\s\S]*Country is Kenya[\s\S]*Answers.pump.depth is above 9[\s\S]*Sort by Cost/,
+  );
+
+  await button(page, "As of").click();
+  await fill(page, "Time", "2020-01-01T03:00");
+  await confirmDialog(page, "Show");
+  await expectText(page, "main", "No rows match");
+  expect(new URL(page.url()).searchParams.get("asOf")).toBe("2020-01-01T00:00:00.000Z");
+});
+
 test("a form takes every type, survives a lost answer and a conflict, and the history says who did what", async () => {
   const { workspace, editor, admin } = await workspaceWithTables({ sites: SITES, visits: VISITS });
   await editor.add("sites", { name: "Kisumu" }, { name: HTML_NAME });
+  await sql("update users set first_name = 'Amina' where id = $1", [workspace.admin.id]);
   const [other] = await editor.add("visits", { note: "taken" });
   const page = await open(workspace.editor, `/workspaces/${workspace.slug}/tables/visits`, {
     timezoneId: "Africa/Nairobi",
@@ -184,16 +223,22 @@ test("a form takes every type, survives a lost answer and a conflict, and the hi
   await input(page, "people").fill("4");
   await admin.update("visits", row, { note: HTML_NAME, people: 9, cost: "1" });
   await button(page, "Save").click();
-  await expectText(page, "dialog [role=alert]", `changed ${HTML_NAME}, People, Cost while you were editing`);
+  await expectText(page, "dialog [role=alert]", `Amina User changed ${HTML_NAME}, People, Cost while you were editing`);
   await audit(page, beside("note"));
   await button(page, "Use theirs for People").click();
+  await button(page, "Clear Senegal").click();
   await confirmDialog(page, "Save");
-  expect(await editor.get("visits", row.id)).toMatchObject({ note: "mine", people: 9, cost: "1.00", photo: row.photo });
+  expect(await editor.get("visits", row.id)).toMatchObject({
+    note: "mine",
+    people: 9,
+    cost: "1.00",
+    country: null,
+    photo: row.photo,
+  });
 
   await button(page, "Open V/0002").click();
   await expectText(page, ".change", /changed it[\s\S]*→ mine[\s\S]*People: 3 → 9[\s\S]*added it[\s\S]*Site: Kisumu/);
-  const { me } = await workspace.admin.gql("{ me { user { displayName } } }");
-  await expectText(page, ".change:nth-child(2) b", me.user.displayName);
+  await expectText(page, ".change b", /^Test User\nAmina User\nTest User$/);
   await audit(page, "del");
   await button(page, "See the table then").last().click();
   await expectText(page, column("People"), /^3\n1$/);
@@ -272,6 +317,6 @@ test("a viewer gets only the rows and the actions that the rules give, and an ou
   await confirmDialog(page, "Add row");
   expect(pluck(await editor.list("sealed"), "note")).toEqual(["a ballot"]);
 
-  const outsider = await open((await createWorkspace()).admin, `${base}/shared`);
+  const outsider = await open(workspace.outsider, `${base}/shared`);
   await expectText(outsider, "main", "Workspace not found");
 });

@@ -68,7 +68,7 @@ export function TablesPage() {
                   />
                 ),
               },
-              { title: "Name in the API", cell: ({ name }) => <code>{name}</code> },
+              { title: "API name", cell: ({ name }) => <code>{name}</code> },
               { title: "Kind", cell: ({ declaration }) => KIND_NAMES[declaration.kind ?? "simple"] },
               { title: "Rows", kind: "number", cell: ({ rowCount }) => rowCount !== null && formatNumber(rowCount) },
             ]}

@@ -1,6 +1,8 @@
+import { X } from "lucide-preact";
 import type { TargetedKeyboardEvent } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { useLiveLoad } from "../../../api/live.ts";
+import { Button } from "../../../components/button.tsx";
 import { useCatalog } from "../catalog.ts";
 import { listRows } from "../rows.ts";
 import { namingField, type Row, rowName, type Table } from "../table.ts";
@@ -56,6 +58,11 @@ export function Picker({ target, naming, text, onText }: Props) {
     onText(String(row.id));
   }
 
+  function clear() {
+    onText("");
+    document.getElementById(naming.id)?.focus();
+  }
+
   function onKeyDown(event: TargetedKeyboardEvent<HTMLInputElement>) {
     const keys: Record<string, () => void> =
       typed === undefined
@@ -78,7 +85,7 @@ export function Picker({ target, naming, text, onText }: Props) {
       : found.nextCursor && "Type to find others."
     : "Searching…";
   return (
-    <div class="picker">
+    <div class="picker control">
       <input
         {...naming}
         type="text"
@@ -99,6 +106,7 @@ export function Picker({ target, naming, text, onText }: Props) {
           if (value === "") onText("");
         }}
       />
+      {text && <Button kind="quiet" isSmall icon={X} label={`Clear ${name}`} onClick={clear} />}
       <div class="picker-list" hidden={typed === undefined}>
         <div
           id={`${naming.id}-list`}
