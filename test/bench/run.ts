@@ -3,6 +3,7 @@ import { agent } from "./agent.ts";
 import { api } from "./api.ts";
 import { bundleSize } from "./bundle-size.ts";
 import { deploy } from "./deploy.ts";
+import { imports } from "./import.ts";
 import { live } from "./live.ts";
 import { memory } from "./memory.ts";
 import { pages } from "./pages.ts";
@@ -13,7 +14,19 @@ import { scale } from "./scale.ts";
 import { soak } from "./soak.ts";
 import { tables } from "./tables.ts";
 
-const WITHOUT_DOCKER = { pages, api, deploy, live, rpc, tables, scale, memory, soak, bundle: bundleSize };
+const WITHOUT_DOCKER = {
+  pages,
+  api,
+  deploy,
+  live,
+  rpc,
+  tables,
+  scale,
+  memory,
+  soak,
+  import: imports,
+  bundle: bundleSize,
+};
 const SUITES = { ...WITHOUT_DOCKER, agent, runs, proxy };
 
 const chosen =

@@ -6,6 +6,7 @@ import { filesOf } from "../files/support.ts";
 import { holderOf, invite, login, membershipOf, mutate, NEW_PASSWORD, register } from "../people/operations.ts";
 import * as pipelines from "../pipelines/support.ts";
 import { admin, anonymous, createUser, createWorkspace, publish, request, sql } from "../support/index.ts";
+import { importOf } from "../tables/import-support.ts";
 import { tablesOf } from "../tables/support.ts";
 import * as webapps from "../webapps/operations.ts";
 import { ACCOUNT, startSuperset } from "../webapps/superset-stand-in.ts";
@@ -387,7 +388,15 @@ test("tables and rows", async () => {
   await commits("deleteTableRow", () => api.delete("notes", { id: 2, version: 1 }), [
     ["ROW_DELETED", ofRow("2", "before")],
   ]);
-  await commits("applyTables", () => api.apply({}, { drop: ["notes"] }), [["TABLE_DELETED", about]]);
+  const importing = importOf(editor, workspace.slug, "notes");
+  await commits("stageTableImport", () => importing.stage([{}, {}]), []);
+  await commits("commitTableImport", () => importing.commit(2, true), []);
+  await commits("commitTableImport", () => importing.commit(2), [["ROWS_IMPORTED", { ...about, count: 2 }]]);
+  await commits("commitTableImport", () => importing.commit(2), []);
+  await commits("cancelTableImport", importing.cancel, []);
+  await commits("applyTables", () => api.apply({}, { drop: ["notes"], allowDataLoss: true }), [
+    ["TABLE_DELETED", about],
+  ]);
 });
 
 test("dead letters, which belong to no workspace", async () => {

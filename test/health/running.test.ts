@@ -5,6 +5,7 @@ import { expectAnswer, expectEvents, FILE_CHANGES, listenOn, refusal, setScene }
 import { addPipeline } from "../pipelines/support.ts";
 import { followRun, startWorld } from "../runs/support.ts";
 import { eventually, request } from "../support/index.ts";
+import { importOf } from "../tables/import-support.ts";
 import { workspaceWithTables } from "../tables/support.ts";
 import { UUID } from "./support.ts";
 
@@ -234,4 +235,25 @@ cutOff(
     return (await create("tried")).row.id === first.row.id;
   },
   0.01,
+);
+
+cutOff(
+  "tableImport",
+  async (seconds) => {
+    const { workspace } = await workspaceWithTables({ t: { fields: { a: { type: "text" } } } }, stack.createWorkspace);
+    async function leftFor(age: number) {
+      const { id, stage } = importOf(workspace.editor, workspace.slug, "t");
+      await stage([{}]);
+      await stack.sql("update data_imports set updated_at = now() - make_interval(secs => $2) where id = $1", [
+        id,
+        age,
+      ]);
+      return async () => (await count(`data_import_chunks where import_id = '${id}'`)) === 1;
+    }
+    const [isTriedKept, isAncientKept] = [await leftFor(seconds), await leftFor(1e6)];
+    await stack.runScheduled();
+    await stack.eventually(async () => !(await isAncientKept()));
+    return isTriedKept();
+  },
+  60,
 );
