@@ -71,6 +71,7 @@ const TABLES = {
       site: { type: "reference", table: "sites", required: true },
       mood: { type: "choice", choices: ["l'été", "a\\b"] },
       answers: { type: "json", indexed: true },
+      photo: { type: "file" },
     },
     rules: { viewer: { create: true, read: "own", update: "own" } },
   },
@@ -86,7 +87,11 @@ async function addTables({ slug, editor, viewer }) {
   const [editing, viewing] = [tablesOf(editor, slug), tablesOf(viewer, slug)];
   await done(editing.apply(TABLES));
   await editing.add("sites", { name: "Kisumu\t\\", country: "KE" });
-  await editing.add("visits", { site: 1 });
+  const sending = { method: "POST", body: EVERY_BYTE };
+  const photo = await (
+    await editor.fetch(`/api/data/visits/_files?workspace=${slug}&field=photo&name=a.bin`, sending)
+  ).json();
+  await editing.add("visits", { site: 1, photo: photo.id });
   const [visit] = await viewing.add("visits", { id: VISIT, site: 1, mood: "l'été", answers: { water: ["well"] } });
   await done(viewing.update("visits", visit, { mood: "a\\b" }));
   await editing.add("cash", { account: "till", amount: "0.10" }, { account: "sales", amount: "-0.10" });
