@@ -1,4 +1,5 @@
 import type { Readable, Writable } from "node:stream";
+import { setFlagsFromString } from "node:v8";
 
 type Terminal = Writable & { isTTY?: boolean; columns?: number };
 
@@ -11,6 +12,8 @@ export interface Shell {
   stderr: Terminal;
   /** Fires on Ctrl-C, which ends the process at once until this is called. */
   interruption(): AbortSignal;
+  /** For a command that streams: collects garbage sooner, at some cost in time. */
+  keepHeapSmall?(): void;
 }
 
 export function processShell(): Shell {
@@ -28,6 +31,11 @@ export function processShell(): Shell {
       const controller = new AbortController();
       for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(name, () => controller.abort());
       return controller.signal;
+    },
+    keepHeapSmall() {
+      // Left alone, V8 answers a steady flow of short-lived objects by growing its young generation to 128 MB.
+      setFlagsFromString("--semi-space-growth-factor=1");
+      setFlagsFromString("--heap-growing-percent=20");
     },
   };
 }

@@ -6,7 +6,7 @@ import { promisify } from "node:util";
 import { availablePort } from "../../src/cli/local/ports.ts";
 import { PROJECT_ROOT } from "../../src/cli/project.ts";
 import { csvLine } from "../../src/contracts/tables/sheets.ts";
-import { newToken } from "../people/operations.ts";
+import { mutate } from "../people/operations.ts";
 import { startOwnStack } from "../support/index.ts";
 import { importOf } from "../tables/import-support.ts";
 import { succeeded, workspaceWithTables } from "../tables/support.ts";
@@ -47,7 +47,7 @@ const ratio = (work: string, [small, large]: number[], more = "") => ({
   detail: `${(large / MB).toFixed(1)} / ${(small / MB).toFixed(1)} MB${more}`,
 });
 
-/** The peak of the command, as the system counts it. Its launcher reports a smaller one. */
+/** The peak of the command, as the system counts it. */
 async function command(stack, folder: string, kind: "csv" | "xlsx") {
   const [peaks, seconds] = [[], []];
   for (const size of SIZES) {
@@ -55,13 +55,19 @@ async function command(stack, folder: string, kind: "csv" | "xlsx") {
     const lines = [HEADER, ...Array.from({ length: size }, (_, n) => rowOf(n))];
     const file = join(folder, `visits.${kind}`);
     await writeFile(file, kind === "csv" ? lines.map(csvLine).join("") : workbook({ Visits: lines }));
-    const { token } = await newToken(workspace.editor, workspace);
+    const { token } = await mutate(
+      workspace.editor,
+      "generateWorkspaceToken",
+      { slug: workspace.slug, name: "Import" },
+      "token",
+    );
     const env = { VERANDA_URL: stack.consoleUrl(), VERANDA_TOKEN: token, VERANDA_CONFIG_DIR: folder, NODE_OPTIONS };
     const args = [join(PROJECT_ROOT, "src/cli/launcher/veranda.js"), "tables", "import", file];
     const startedAt = performance.now();
     const { stderr } = await promisify(execFile)(process.execPath, args, { env });
     seconds.push((performance.now() - startedAt) / 1000);
-    peaks.push(Math.max(...stderr.match(/^\d+$/gm).map(Number)));
+    // The second figure is the launcher's, in which Linux counts this process, from which it was forked.
+    peaks.push(Number(/^\d+$/m.exec(stderr)[0]));
     const { totalItems } = await editor.page("visits", {}, "totalItems");
     if (totalItems !== size) throw new Error(`${totalItems} of ${size} rows arrived.`);
   }

@@ -29,6 +29,9 @@ export function sheetCommands(tables: Command, define: Define): void {
     )
     .addOption(new Option("--decimal <mark>", "what stands before a number's fraction").choices(DECIMAL_MARKS))
     .option("--time-zone <zone>", "for times that have none, such as Africa/Nairobi or UTC")
+    .addOption(
+      new Option("--totals <what>", 'for rows that start with a word such as "Total"').choices(["skip", "keep"]),
+    )
     .option("--encoding <name>", "such as windows-1250")
     .option("--sheet <name>", "of a workbook");
 

@@ -54,6 +54,7 @@ const leftOutAs = ({ matches }: Survey, reason: string): string[] =>
 
 export async function importFile(run: Run, path: string) {
   const { shell, out, flags } = run;
+  shell.keepHeapSmall?.();
   const source = resolve(shell.cwd, path);
   const found = await stat(source).catch(() => undefined);
   if (!found?.isFile()) throw usageError(`${source} is not a file. Name a CSV file or an .xlsx workbook.`);

@@ -25,7 +25,10 @@ export const isRoundedByExcel = (text: string): boolean => /^-?\d([.,]\d{1,5})?E
 export function readNumber(given: string, mark: DecimalMark): string | undefined {
   if (/^\d+$/.test(given)) return given;
   if (given.length > 100) return undefined;
-  const text = given.replace(/\s/g, " ").replace(/[−–]/, "-");
+  const text = given
+    .replace(/[０-９，．－]/g, (wide) => wide.normalize("NFKC"))
+    .replace(/\s/g, " ")
+    .replace(/[−–]/, "-");
   const bare = text.replace(/^([-+(]?) ?\p{Sc} ?| ?\p{Sc}(\)?)$/u, "$1$2");
   const negated = /^-(.*)$|^\((.*)\)$|^(.*)-$/.exec(bare)?.slice(1).join("");
   const [, whole, , fraction = "", exponent = ""] = PATTERNS[mark].exec(negated ?? bare.replace(/^\+/, "")) ?? [];

@@ -12,6 +12,8 @@ export interface Answers {
   yearsFrom?: string;
   decimal?: DecimalMark;
   timeZone?: string;
+  /** Of rows that start with a word such as "Total". */
+  totals?: "skip" | "keep";
 }
 
 export interface Question {

@@ -116,6 +116,13 @@ test("the header is found below a title, and what matches no field is named", as
   await expect(survey("site\nA", {}, new Map([[0, "number"]]))).rejects.toThrow(/cannot fill "number"/);
 });
 
+test("a total is asked about, and a repeated header or a code fence is no row", async () => {
+  const content = "```csv\nsite,people\nA,１\nsite,people\nB,2\nTotal:,3\n```";
+  expect(await asked(content)).toMatchObject([{ about: "totals", text: expect.stringContaining("Row 6") }]);
+  expect((await values(content, { totals: "skip" })).map(({ people }) => people)).toEqual(["1", "2"]);
+  expect(await values(content, { totals: "keep" })).toHaveLength(3);
+});
+
 test("a header that names no field is still the header", async () => {
   const { sheet } = await survey("Report\nPlace;Source;Total\nA;water;1\nB;well;2");
   expect(sheet.headers).toEqual(["Place", "Source", "Total"]);

@@ -30,6 +30,15 @@ export interface Survey {
 
 const PREVIEW_ROWS = 5;
 
+const aboutTotals = ({ number }: SheetRow): Question => ({
+  about: "totals",
+  text: `Row ${number} looks like a total of other rows. Should such rows be imported?`,
+  options: [
+    { value: "skip", label: "No, leave them out" },
+    { value: "keep", label: "Yes, like any other" },
+  ],
+});
+
 export async function surveySheet(
   sheet: Sheet,
   model: Model,
@@ -41,7 +50,11 @@ export async function surveySheet(
   const firstRows: SheetRow[] = [];
   const used = new Set<number>();
   let rowCount = 0;
-  for await (const batch of sheet.batches()) {
+  let total: SheetRow | undefined;
+  function onTotal(row: SheetRow): void {
+    total ??= row;
+  }
+  for await (const batch of sheet.batches(onTotal)) {
     signal?.throwIfAborted();
     for (const row of batch) {
       if (rowCount++ < PREVIEW_ROWS) firstRows.push(row);
@@ -61,6 +74,7 @@ export async function surveySheet(
   );
   if (sheet.isExport) asked.delete("decimal");
   const questions = [...asked.values()].flatMap((alike) => alike.slice(0, 1));
+  if (total) questions.push(aboutTotals(total));
   return { sheet, matches, missing: missingFields(model, matches), rowCount, firstRows, questions, conventions };
 }
 

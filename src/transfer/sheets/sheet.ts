@@ -17,11 +17,13 @@ export interface Sheet {
   headers: string[];
   /** Whether Veranda wrote it, and so each cell is exactly its value. */
   isExport: boolean;
-  batches(): AsyncGenerator<SheetRow[]>;
+  /** @param onTotal Told of each row that looks like a total, whether or not it is skipped. */
+  batches(onTotal?: (row: SheetRow) => void): AsyncGenerator<SheetRow[]>;
 }
 
 /** The header is looked for among this many rows that hold anything. */
 const HEAD_ROWS = 30;
+const TOTAL = /^((grand|sub|sous)[- ]?)?(totals?|totaux|totale|totaal|sum|summe|gesamt|total g[eé]n[eé]ral) ?:?$/i;
 const EXPORT_ENDS = "version,createdAt,createdBy,updatedAt,updatedBy";
 
 interface Candidate {
@@ -98,21 +100,30 @@ async function inWorkbook(file: SourceFile, model: Model, name: string | undefin
   throw new Unanswered({ about: "sheet", text: "Which sheet holds the rows?", options });
 }
 
-function sheetOf({ grid, head, header }: Candidate, format: string): Sheet {
+function sheetOf({ grid, head, header }: Candidate, format: string, { totals }: Answers): Sheet {
   const below = head.filter(({ number }) => number >= header.number);
   // A column with no header counts if the first rows have something in it.
   const width = header.cells.findLastIndex((_, place) => below.some(({ cells }) => !isBlank(cells[place]))) + 1;
   const texts = header.cells.slice(0, width).map((cell) => restoreFormulas(textOf(cell).trim()));
   const isRepeat = (cells: Cell[]) =>
     filled(header) > 1 && texts.every((text, at) => textOf(cells[at]).trim() === text);
-  const isData = (row: SheetRow) => row.number > header.number && filled(row) > 0 && !isRepeat(row.cells);
+  const isExport = format === "utf-8, with commas" && texts.join().endsWith(EXPORT_ENDS);
+  function isData(row: SheetRow, onTotal?: (row: SheetRow) => void): boolean {
+    const first = textOf(row.cells.find((cell) => !isBlank(cell))).trim();
+    // What is copied from a chat comes between two lines of ```.
+    const isEmpty = first === "" || (first === "```" && filled(row) === 1);
+    if (row.number <= header.number || isEmpty || isRepeat(row.cells)) return false;
+    if (!TOTAL.test(first) || filled(row) === 1) return true;
+    onTotal?.(row);
+    return totals !== "skip";
+  }
   return {
     format,
     headerRow: header.number,
     headers: texts.map((text, place) => text || `Column ${columnLetters(place)}`),
-    isExport: format === "utf-8, with commas" && texts.join().endsWith(EXPORT_ENDS),
-    async *batches() {
-      for await (const batch of grid.batches()) yield batch.filter(isData);
+    isExport,
+    async *batches(onTotal) {
+      for await (const batch of grid.batches()) yield batch.filter((row) => isData(row, onTotal));
     },
   };
 }
@@ -125,12 +136,13 @@ export async function openSheet(file: SourceFile, model: Model, answers: Answers
   }
   if (start === "PK\x03\x04") {
     const found = await inWorkbook(file, model, answers.sheet);
-    if (found) return sheetOf(found, `the sheet ${quoted(found.grid.name)}`);
+    if (found) return sheetOf(found, `the sheet ${quoted(found.grid.name)}`, answers);
   } else {
     const encoding = await encodingOf(file, answers.encoding);
     const candidates = await candidatesAmong(await csvGrids(file, encoding), model);
     const found = best(candidates, (a, b) => b.named - a.named || b.alike - a.alike);
-    if (found) return sheetOf(found, `${encoding}${found.header.cells.length > 1 ? `, with ${found.grid.name}` : ""}`);
+    if (found)
+      return sheetOf(found, `${encoding}${found.header.cells.length > 1 ? `, with ${found.grid.name}` : ""}`, answers);
   }
   throw unreadable(file, "is empty. It needs a row of headers, and rows below it");
 }

@@ -19,7 +19,7 @@ const BOOLEANS = new Map([
   ...wordsFor(false, "false f no n 0 off non faux nein falsch nee onwaar falso não nao"),
 ]);
 /** As R, databases and people write it. In text it is text: NA is also Namibia. */
-const NO_VALUE = /^(n\/?a|null|\\N|[-–—])$/i;
+const NO_VALUE = /^(n\/?a|nan|null|\\N|[-–—])$/i;
 const SPELLED = ["integer", "decimal", "boolean", "date", "timestamp"];
 
 function numberReader({ marks }: Conventions, { decimal }: Answers): Reader {

@@ -33,6 +33,6 @@ export function useSurvey(
         (error) => settle(error instanceof Unanswered ? { asked: error.question } : { problem: messageOf(error) }),
       );
     return () => stop.abort();
-  }, [file, model, answers.encoding, answers.sheet, chosen]);
+  }, [file, model, answers.encoding, answers.sheet, answers.totals, chosen]);
   return state;
 }
