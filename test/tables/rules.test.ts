@@ -142,3 +142,20 @@ test("each subscriber hears of the rows that they may read, as those come and go
     { data: { table: "notes", tableId: expect.any(String), rowId: row.id }, changedFields: ["isShared"] },
   ]);
 });
+
+test("a row that names nobody, by the nil UUID, is told to no subscriber", async () => {
+  const { workspace, editor } = await workspaceWithTables({
+    jobs: { fields: { assignee: { type: "text" } }, rules: { viewer: { read: { assignee: { isMe: true } } } } },
+  });
+  const connection = connect("graphql-ws", { url: consoleUrl(), cookie: workspace.viewer.cookie });
+  onTestFinished(connection.close);
+  const stream = await connection.listen(
+    `subscription { rowChanged(workspaceSlug: "${workspace.slug}", table: "jobs") { rowId } }`,
+    {},
+  );
+  await editor.add("jobs", { assignee: "00000000-0000-0000-0000-000000000000" });
+  const [own] = await editor.add("jobs", {
+    assignee: (await workspace.viewer.gql("{ me { user { id } } }")).me.user.id,
+  });
+  expect(await stream.take(1)).toEqual([{ rowId: own.id }]);
+});

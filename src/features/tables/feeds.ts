@@ -1,5 +1,4 @@
 import { type SQL, sql } from "drizzle-orm";
-import { NIL } from "uuid";
 import { testsOf } from "../../contracts/tables/filter.ts";
 import type { SubscriptionRowChangedArgs } from "../../core/resolver-types.generated.ts";
 import { type ChangeKind, type Feed, workspaceHub } from "../../events/feed.ts";
@@ -66,10 +65,10 @@ const looks = new WeakMap<Event, Map<string, Promise<Map<number, Sighting>>>>();
 function sightings(visit: Visit, table: Table, seen: [RowEvent, ...RowEvent[]]): Promise<Map<number, Sighting>> {
   const rule = rowsFor(visit, table, "read");
   const isPersonal = typeof rule !== "boolean" && testsOf(rule).some(({ operator }) => operator === "isMe");
-  // All whom these events do not name see what a stranger would.
+  // All whom these events do not name see what a stranger would, whose id is random so that no row can hold it.
   const isNamed = isPersonal && seen.some(({ data }) => JSON.stringify(data).includes(visit.me()));
-  const me = isNamed ? visit.me() : NIL;
-  const key = [visit.catalog.revision, table.id, visit.role, me, seen.length].join();
+  const me = isNamed ? visit.me() : crypto.randomUUID();
+  const key = [visit.catalog.revision, table.id, visit.role, isNamed && me, seen.length].join();
   const shared = looks.get(seen[0]) ?? new Map();
   looks.set(seen[0], shared);
   const positions = seen.map(({ position }) => position);
