@@ -71,6 +71,7 @@ function driverError(error: unknown): NeonDbError | undefined {
 }
 
 export const sqlStateOf = (error: unknown): string => driverError(error)?.code ?? "";
+export const constraintOf = (error: unknown): string => driverError(error)?.constraint ?? "";
 
 /** The refusal behind a database error that the caller's input, or a race with a deletion, brought about. */
 export function databaseRefusal(error: unknown): Refusal | undefined {

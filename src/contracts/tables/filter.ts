@@ -62,7 +62,8 @@ function readTest(path: string, target: Pick<Test, "column" | "keys">, given: st
   if (operand === null && operator === "ne") return { not: test("isNull") };
 
   const valueType = operator === "contains" || operator === "startsWith" ? "text" : target.column.valueType;
-  const isDay = (value: unknown) => valueType === "timestamp" && /^\d{4}-\d\d-\d\d$/.test(String(value));
+  const isDay = (value: unknown) =>
+    valueType === "timestamp" && typeof value === "string" && /^\d{4}-\d\d-\d\d$/.test(value);
   const read = (value: unknown) => readAs({ name: path, valueType }, isDay(value) ? `${value}T00:00Z` : value);
   if (operator !== "in" && operator !== "notIn") return test(operator, [read(operand)]);
   if (!Array.isArray(operand) || operand.length > LIMITS.filterListValues) {

@@ -56,8 +56,8 @@ function checkField(column: FieldColumn, tables: ReadonlyMap<string, Declaration
     reject(`${name}.table`, `names ${field.table}, which is not one of ${[...tables.keys(), ...BUILT_INS].join(", ")}`);
   }
   if (field.type === "sequence") {
-    const rest = (field.format ?? "{number}").replace("{number}", "\n").replace(/\{(year|month)\}/g, "");
-    if (rest.split("\n").length !== 2 || /[{}]/.test(rest)) {
+    const sides = (field.format ?? "{number}").split("{number}");
+    if (sides.length !== 2 || sides.some((side) => /[{}]/.test(side.replace(/\{(year|month)\}/g, "")))) {
       reject(`${name}.format`, "must hold {number} once, and may hold {year} and {month}");
     }
   }

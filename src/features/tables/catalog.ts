@@ -4,7 +4,7 @@ import { LIMITS } from "../../contracts/limits.ts";
 import type { Model } from "../../contracts/tables/columns.ts";
 import { Problems } from "../../contracts/tables/problems.ts";
 import { modelsOf } from "../../contracts/tables/reading.ts";
-import { type Statement, sqlStateOf } from "../../core/database.ts";
+import { constraintOf, type Statement, sqlStateOf } from "../../core/database.ts";
 import { Refusal } from "../../core/errors.ts";
 import { asRefusal } from "../../core/failures.ts";
 import type { Services } from "../../core/services.ts";
@@ -75,6 +75,12 @@ const BUSY = "The table is held by a backup, or by a change of its declaration. 
 export function refusalOf(error: unknown): Refusal | undefined {
   if (sqlStateOf(error) === "57014") return new Refusal("LIMIT_EXCEEDED", TOO_SLOW);
   if (sqlStateOf(error) === "55P03") return new Refusal(OUTDATED, BUSY, { status: 409 });
+  // Values that people give are checked before they are written, so this is a sequence whose format was changed.
+  const [field, part] = constraintOf(error).split("$");
+  if (part === "unique") {
+    const message = `"${field}" would repeat another row's value. If it is a sequence, give it a format that no earlier number fits.`;
+    return new Refusal("ALREADY_EXISTS", message, { status: 409 });
+  }
   if (!(error instanceof Problems)) return asRefusal(error);
   return new Refusal("INVALID_INPUT", error.message, { fields: { fieldErrors: error.problems } });
 }

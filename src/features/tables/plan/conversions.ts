@@ -55,5 +55,13 @@ export function conversion(from: string, to: Column, old: string): Conversion {
     };
   }
   const fits = `${text} ~ ${quoteText(PATTERNS[valueType] ?? "")} and pg_input_is_valid(${text}, ${quoteText(type)})`;
-  return keptIf(old, fits, `${text}::${type}`);
+  if (valueType !== "timestamp") return keptIf(old, fits, `${text}::${type}`);
+  // Its zone may carry a time out of the years that the API can write.
+  const years = "'0001-01-01 00:00Z' and '9999-12-31 23:59:59.999Z'";
+  const { value, loses } = keptIf(
+    old,
+    `case when ${fits} then ${text}::${type} between ${years} else false end`,
+    `${text}::${type}`,
+  );
+  return { value, loses: `${loses} or ${text} ~ '[.][0-9]{3}0*[1-9]'` };
 }

@@ -9,6 +9,7 @@ import { clearRows } from "../../../core/chores.ts";
 import { Refusal } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
 import type { Visit } from "../access.ts";
+import type { Table } from "../catalog.ts";
 import { keyedWrites } from "../tables.ts";
 import type { ChangeRequest } from "./changes.ts";
 import type { Transaction } from "./transaction.ts";
@@ -31,7 +32,15 @@ export function keyedWrite(visit: Visit, key: string, requests: readonly ChangeR
     eq(keyedWrites.userId, row.userId),
     eq(keyedWrites.key, key),
   );
-  const asked = requests.map(({ action, table, id, version, values }) => [action, table, id, version, values]);
+  // A table that was made anew, or whose key has changed, holds none of the rows that were written before.
+  const identity = (table: Table | undefined) => [table?.id, table?.declaration.key ?? "uuid"];
+  const asked = requests.map(({ action, table, id, version, values }) => [
+    action,
+    identity(visit.catalog.tables.get(table)),
+    id,
+    version,
+    values,
+  ]);
   const fingerprint = bytesToHex(sha256(utf8ToBytes(JSON.stringify(asked, inKeyOrder))));
   return {
     claim(transaction: Transaction, rowIds: string[]): void {

@@ -11,9 +11,12 @@ import type { Row } from "./shown.ts";
 
 // Paging by the last row's values. Postgres sorts a missing value above all others, and so does an index.
 
+/** An earlier version may lack a value that its field has come to require. */
+const inThePast = (sort: Sort): Sort => ({ ...sort, column: { ...sort.column, isRequired: !sort.column.field } });
+
 /** Ends with the id, so that no two rows tie. */
-export function orderOf(table: Table, given: readonly string[] | null | undefined): Sort[] {
-  const sorts = readSort(table, given);
+export function orderOf(table: Table, given: readonly string[] | null | undefined, asOf: unknown): Sort[] {
+  const sorts = readSort(table, given).map((sort) => (asOf ? inThePast(sort) : sort));
   const isDescending = sorts.at(-1)?.isDescending ?? false;
   return [...sorts, { column: present(table.columns.get("id")), isDescending }];
 }

@@ -68,7 +68,7 @@ export async function getRow(visit: Visit, given: Reading & { id: unknown }): Pr
 export async function listRows(visit: Visit, given: Listing): Promise<RowPage> {
   const table = requireTable(visit, given.table, "list");
   const size = pageSize(given.first);
-  const order = orderOf(table, given.sort);
+  const order = orderOf(table, given.sort, given.asOf);
   const ordered = orderSql("t", order);
   const after = given.after ? sql` and ${afterSql("t", order, given.after)}` : sql``;
   // The inner limit keeps Postgres from making JSON of rows that it only sorts.

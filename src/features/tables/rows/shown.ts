@@ -14,8 +14,8 @@ export type Row = { id: string | number } & Record<string, unknown>;
 /** A decimal is text, since JSON's numbers would round it. */
 export function shownValue({ valueType, field }: Column, value: string): string {
   if (valueType === "timestamp") return isoTime(value);
-  if (field?.type === "decimal")
-    return `${field.scale === undefined ? `trim_scale(${value})` : `round(${value}, ${field.scale})`}::text`;
+  // Padded to the scale, and never rounded: an earlier version may have more digits than the field now allows.
+  if (field?.type === "decimal") return `(trim_scale(${value}) + round(0, ${field.scale ?? 0}))::text`;
   if (field?.type !== "file") return value;
   return `(select json_build_object('id', id, 'name', name, 'size', size, 'contentType', content_type)
     from data_attachments where data_attachments.id = ${value})`;
