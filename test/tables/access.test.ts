@@ -83,3 +83,21 @@ test("only a member follows rows, and a webapp only while it has the grant", asy
   expect((await stream.ended()).errors[0].message).toMatch(/was granted no table/);
   expect(stream.events).toEqual([{ row: seen }]);
 });
+
+test("a table that cannot be read hides its count, and a refusal names no table that was not granted", async () => {
+  const { workspace, editor } = await workspaceWithTables({
+    sites: { fields },
+    tips: { operations: ["create"], fields: { site: { type: "reference", table: "sites" } } },
+  });
+  const [site] = await editor.add("sites", { amount: 1 });
+  await editor.add("tips", { site: site.id });
+  const { tables } = await workspace.editor.gql(`{ tables(workspaceSlug: "${workspace.slug}") { rowCount } }`);
+  expect(tables).toEqual([{ rowCount: 1 }, { rowCount: null }]);
+
+  const webapp = await publish(workspace, { "index.html": "" }, { scopes: ["TABLES_WRITE"] });
+  await grant(workspace.editor, webapp, ["sites"]);
+  const page = tablesOf(await openWebapp(workspace.editor, webapp), workspace.slug);
+  expect(await page.delete("sites", site)).toMatchObject(
+    refused("ROW_IN_USE", /^Rows of another table refer to this row\./),
+  );
+});

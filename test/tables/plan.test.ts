@@ -100,3 +100,11 @@ test("the plan goes by the live catalog, and the schema goes with its workspace"
   succeeded(await mutate(workspace.admin, "deleteWorkspace", { slug: workspace.slug }));
   expect(await sql("select from pg_namespace where nspname = $1", [schema])).toEqual([]);
 });
+
+test("a decimal that JSON's numbers would round counts as a loss", async () => {
+  const { editor } = await workspaceWithTables({ t: { fields: { a: { type: "decimal" } } } });
+  await editor.add("t", { a: "0.1" }, { a: "12345678901234567890.12" });
+  expect(losses(await editor.plan({ t: { fields: { a: { type: "json" } } } }))).toEqual([
+    expect.stringMatching(/: 1$/),
+  ]);
+});

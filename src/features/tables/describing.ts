@@ -44,6 +44,7 @@ export function allowedOperations({ visit, table }: ShownTable): Operation[] {
 }
 
 export async function rowCount({ visit, table }: ShownTable): Promise<number | null> {
-  if (rowsFor(visit, table, "read") !== true) return null;
+  const mayCount = mayTry(visit, table, "list") || mayTry(visit, table, "aggregate");
+  if (!mayCount || rowsFor(visit, table, "read") !== true) return null;
   return (await loadRow(visit.ctx, dataTables, table.id))?.rowCount ?? null;
 }

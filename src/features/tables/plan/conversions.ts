@@ -40,6 +40,9 @@ export function conversion(from: string, to: Column, old: string): Conversion {
     return keptIf(old, `${text} in (${builtInRows(field.table).map(({ id }) => quoteText(id))})`, text);
   }
   if (valueType === "text") return { value: text };
+  if (valueType === "json" && from === SQL_TYPES.decimal) {
+    return { value: `to_jsonb(${old})`, loses: `${old}::float8::text::numeric <> ${old}` };
+  }
   if (valueType === "json") return { value: `to_jsonb(${from === SQL_TYPES.timestamp ? text : old})` };
   if (valueType === "decimal" && from === SQL_TYPES.integer) return { value: `${old}::numeric` };
   if (valueType === "timestamp" && from === SQL_TYPES.date) return { value: `(${old}::timestamp at time zone 'UTC')` };

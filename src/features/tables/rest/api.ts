@@ -9,10 +9,10 @@ import { consoleCaller } from "../../identity/authenticate.ts";
 import { runCaller } from "../../pipelines/run-caller.ts";
 import { webappViewer } from "../../webapps/proxy.ts";
 import { refusalOf } from "../catalog.ts";
+import { exportRoute } from "../imports/export-route.ts";
 import { admit, type DataEnv } from "./asking.ts";
 import { fileRoutes } from "./file-routes.ts";
 import { openApiDocument } from "./openapi.ts";
-import { exportRoute } from "../imports/export-route.ts";
 import { rowRoutes } from "./row-routes.ts";
 
 /** A sibling webapp is same-site, so only these keep it from embedding or framing a reply. */

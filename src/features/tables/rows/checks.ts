@@ -5,7 +5,7 @@ import { fieldsOf } from "../../../contracts/tables/columns.ts";
 import { Problems } from "../../../contracts/tables/problems.ts";
 import type { Stored } from "../../../contracts/tables/values.ts";
 import { Refusal } from "../../../core/errors.ts";
-import { rowsFor, type Visit } from "../access.ts";
+import { findTable, rowsFor, type Visit } from "../access.ts";
 import type { DeclaredTable } from "../catalog.ts";
 import { typed } from "../sql-values.ts";
 import { attachments, dataTables } from "../tables.ts";
@@ -100,14 +100,17 @@ function existingRowChecks(visit: Visit, change: IdentifiedChange): Check[] {
   ];
 }
 
-function referrerChecks({ catalog }: Visit, change: IdentifiedChange): Check[] {
+function referrerChecks(visit: Visit, change: IdentifiedChange): Check[] {
   const id = typed(idColumn(change.table), change.id);
-  return [...catalog.tables.values()].flatMap((other) =>
+  return [...visit.catalog.tables.values()].flatMap((other) =>
     fieldsOf(other)
       .filter(({ field }) => field.type === "reference" && field.table === change.table.name)
       .map(({ name }): Check => {
         const isAnother = other === change.table ? sql`not ${isThis(change)}` : sql`true`;
-        const message = `Rows of ${other.name} refer to this row, by ${name}. Change or delete those first.`;
+        const which = findTable(visit, other.name)
+          ? `${other.name} refer to this row, by ${name}`
+          : "another table refer to this row";
+        const message = `Rows of ${which}. Change or delete those first.`;
         return [
           sql`exists (select from ${rowsOf(other)} as t where t.${sql.identifier(name)} = ${id} and ${isAnother})`,
           new Refusal("ROW_IN_USE", message, { status: 409 }),
