@@ -34,7 +34,11 @@ test("a file is matched, asked about and previewed, its problems are listed, and
   await audit(page, "[aria-label=Preview]");
 
   await button(page, "Import 3 rows").click();
-  await expectText(page, "[aria-label=Problems]", /5\s+Cost\s+It must be at least 0.\s+6\s+HEALTH POST\s+It is required/);
+  await expectText(
+    page,
+    "[aria-label=Problems]",
+    /5\s+Cost\s+It must be at least 0.\s+6\s+HEALTH POST\s+It is required/,
+  );
   expect(await editor.list("visits")).toEqual([]);
 
   const rows = [
