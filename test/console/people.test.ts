@@ -88,7 +88,7 @@ test("a viewer reads and runs, gets no other control, and is told who can help",
   const run = await runningIn(workspace);
   const base = `/workspaces/${workspace.slug}`;
   const page = await open(workspace.viewer, `${base}/files`);
-  await expectText(page, ".sidebar nav", /Web Apps\s+Files\s+Datasets\s+Pipelines\s+Members$/);
+  await expectText(page, ".sidebar nav", /Web Apps\s+Tables\s+Files\s+Datasets\s+Pipelines\s+Members$/);
 
   const views: [path: string, shown: string, ...buttons: string[]][] = [
     [`${base}/files`, "notes.txt", "Download notes.txt"],
