@@ -1,10 +1,9 @@
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
 import { type SQL, sql } from "drizzle-orm";
 import { type FieldColumn, fieldsOf } from "../../../contracts/tables/columns.ts";
 import { Refusal } from "../../../core/errors.ts";
 import { requireTable, type Visit } from "../access.ts";
 import type { DeclaredTable } from "../catalog.ts";
+import { hashOf } from "../hashing.ts";
 import { quoteName } from "../names.ts";
 import { isWritable } from "../rows/changes.ts";
 import type { Check } from "../rows/checks.ts";
@@ -30,7 +29,7 @@ export const stagedFields = (table: DeclaredTable): FieldColumn[] => fieldsOf(ta
 
 export function fingerprintOf(table: DeclaredTable): string {
   const { key, kind } = table.declaration;
-  return bytesToHex(sha256(utf8ToBytes(JSON.stringify([key, kind, stagedFields(table)]))));
+  return hashOf(JSON.stringify([key, kind, stagedFields(table)]));
 }
 
 export const importWhere = ({ id }: Import, condition: SQL): SQL =>

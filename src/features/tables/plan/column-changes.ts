@@ -18,7 +18,6 @@ export interface ColumnPair {
 }
 
 export interface Place {
-  table: string;
   /** The table's name in SQL, before any step and after its renaming. */
   before: string;
   after: string;

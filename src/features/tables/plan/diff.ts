@@ -76,7 +76,7 @@ function altering(setting: Setting, match: Match, shape: Shape, live: LiveTable,
   const { workspaceId } = setting;
   const { renamedFields, old } = match;
   const [before, after] = [relation(workspaceId, live.name), relation(workspaceId, shape.name)];
-  const place: Place = { table: shape.name, before, after, isPast };
+  const place: Place = { before, after, isPast };
   const steps: Steps = [];
   if (live.name !== shape.name) {
     const sql = `alter table ${before} rename to ${quoteName(shape.name)}`;

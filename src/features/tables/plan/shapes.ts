@@ -1,8 +1,7 @@
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
 import { isBuiltIn } from "../../../contracts/tables/built-ins.ts";
 import { type Column, type FieldColumn, fieldsOf, type Model, maxLengthOf } from "../../../contracts/tables/columns.ts";
 import { readAs, type Stored } from "../../../contracts/tables/values.ts";
+import { hashOf } from "../hashing.ts";
 import { ENDED_AT, ENDED_BY, IS_DELETED, pastName, quoteName, quoteText, relation } from "../names.ts";
 import { SQL_TYPES } from "../sql-values.ts";
 
@@ -53,7 +52,7 @@ function partsFor(workspaceId: string, table: string, columns: ReadonlyMap<strin
     const types = names.map((name) => columns.get(name)?.valueType);
     // Without the schema, so that the same declaration has the same names in every workspace.
     const identity = JSON.stringify([table, types, definition.replace(/^(foreign key \S+ references )\w+\./, "$1")]);
-    const name = `${names[0]}$${word}$${bytesToHex(sha256(utf8ToBytes(identity))).slice(0, 12)}`;
+    const name = `${names[0]}$${word}$${hashOf(identity).slice(0, 12)}`;
     const on = relation(workspaceId, table);
     const create =
       kind === "index"

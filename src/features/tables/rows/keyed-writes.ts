@@ -1,5 +1,3 @@
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
 import { and, eq, lt, sql } from "drizzle-orm";
 import { isRecord } from "../../../contracts/forgiving.ts";
 import { LIMITS } from "../../../contracts/limits.ts";
@@ -10,6 +8,7 @@ import { Refusal } from "../../../core/errors.ts";
 import type { Services } from "../../../core/services.ts";
 import type { Visit } from "../access.ts";
 import type { Table } from "../catalog.ts";
+import { hashOf } from "../hashing.ts";
 import { keyedWrites } from "../tables.ts";
 import type { ChangeRequest } from "./changes.ts";
 import type { Transaction } from "./transaction.ts";
@@ -41,7 +40,7 @@ export function keyedWrite(visit: Visit, key: string, requests: readonly ChangeR
     version,
     values,
   ]);
-  const fingerprint = bytesToHex(sha256(utf8ToBytes(JSON.stringify(asked, inKeyOrder))));
+  const fingerprint = hashOf(JSON.stringify(asked, inKeyOrder));
   return {
     claim(transaction: Transaction, rowIds: string[]): void {
       transaction.check([[sql`exists (select from ${keyedWrites} where ${isThis})`, ALREADY_DONE]]);
